@@ -32,6 +32,7 @@ from linkwright.models.maths.arrays import (
 )
 from linkwright.models.maths.constants import BOLTZMANN_J_K
 from linkwright.models.pointing.geometry import ground_distance_km
+from linkwright.models.propagation.joint_fades import Diagonals, diagonals
 from linkwright.models.propagation.slant_path import rain_correlation
 from linkwright.models.station.noise import sky_temperature_k
 from linkwright.models.system.network import Carrier, Link, Power
@@ -142,6 +143,10 @@ class Links:
             for hop, rows in ((self.up, self.up_rows), (self.down, self.down_rows))
         )
         return rain_correlation(stated_or(ground_distance_km(*up, *down), 1e4))
+
+    @cached_property
+    def diagonals(self) -> Diagonals:
+        return diagonals(self.correlation)
 
     @cached_property
     def ground_share_per_baud(self) -> Array:
@@ -266,11 +271,19 @@ class Links:
             + self.depolarisation(cases, weather, uplink=False),
         )
 
+    @staticmethod
+    def noise_parts(up: Uplink, down: Downlink) -> tuple[Array, Array]:
+        """In a linear transponder: the noise ratio per baud at a share of 1, and what no power lowers."""
+        return (
+            np.asarray(up.drop * (up.noise_per_hz + down.noise_per_hz)),
+            np.asarray(up.drop * (up.interference + down.interference) + up.fading),
+        )
+
     def noise_ratio(self, up: Uplink, down: Downlink, baud: Array, share: Array) -> Array:
         """1 ÷ (Es/N0), interference included."""
         if self.channel.amplifier is None:
-            spread = baud / share * (up.noise_per_hz + down.noise_per_hz)
-            return up.drop * (spread + up.interference + down.interference) + up.fading
+            per_hz, steady = self.noise_parts(up, down)
+            return baud / share * per_hz + steady
         on_downlink = baud * down.noise_per_hz + down.interference * self.channel.output(share)
         on_uplink = up.drop * (baud / share * up.noise_per_hz + up.interference) + up.fading
         return on_uplink + on_downlink / self.channel.output(share, up.drop)
@@ -278,10 +291,12 @@ class Links:
     def share_in(self, up: Uplink, down: Downlink, baud: Array, most_noise: Array) -> Array:
         """The least share that holds the noise ratio to `most_noise` in one weather, or infinity."""
         if self.channel.amplifier is None:
-            room = (most_noise - up.fading) / up.drop - up.interference - down.interference
+            per_hz, steady = self.noise_parts(up, down)
+            room = most_noise - steady
             # Where both hops are stated no noise follows the power, which would make 0 ÷ 0.
             with np.errstate(divide="ignore", invalid="ignore"):
-                return np.where(room <= 0, np.inf, baud * (up.noise_per_hz + down.noise_per_hz) / room)
+                need = np.asarray(per_hz * (baud / room))
+            return np.where(hopeless, np.inf, need) if (hopeless := room <= 0).any() else need
         from scipy.optimize.elementwise import find_root
 
         def excess(input_backoff_db: Array, *figures: Array) -> Array:

@@ -50,6 +50,11 @@ def ratio_below(level_db: Floats) -> Array:
     return from_db(-stated_or(level_db, np.inf))
 
 
+def take_rows(record: Record, rows: Index) -> Record:
+    """Like `take`, where an array with one row stands for all rows."""
+    return type(record)(*(each if len(each) == 1 else each[rows] for each in vars(record).values()))
+
+
 def take(record: Record, index: Index) -> Record:
     """Index every array of a dataclass alike."""
     return type(record)(*(values[index] for values in vars(record).values()))

@@ -9,7 +9,7 @@ import numpy as np
 
 from linkwright.models.maths.arrays import Array, Indices
 
-_TOLERANCE = 1e-10
+_TOLERANCE, _NEAR = 1e-10, 1e-7
 _MOST_STEPS, _SECANT_STEPS = 120, 8
 
 
@@ -48,6 +48,38 @@ def falling_root(function: Callable[[Array, Indices], Array], low: Array, high: 
         if not going.all():
             which, new, other, step = which[going], new[going], other[going], step[going]
             at_new, at_other = at_new[going], at_other[going]
+    return root
+
+
+def falling_root_by_slope(
+    function: Callable[[Array, Indices], tuple[Array, Array]], start: Array, low: Array, high: Array
+) -> Array:
+    """The same, for a function that also gives its slope: Newton's steps, within a shrinking bracket."""
+    root, which, now = start.copy(), np.arange(len(start)), start
+    low_is_tried, high_is_tried = np.zeros((2, len(start)), bool)
+    last_step = older_step = np.full(len(start), np.inf)
+    for _ in range(_MOST_STEPS):
+        if not len(which):
+            break
+        value, slope = function(now, which)
+        above = value > 0
+        low, high = np.where(above, now, low), np.where(above, high, now)
+        low_is_tried, high_is_tried = low_is_tried | above, high_is_tried | ~above
+        trial = now - value / np.minimum(slope, -1e-30)
+        within = np.minimum(np.maximum(trial, low), high)
+        step = np.abs(within - now)
+        # So short a step from so near a value lands well within the tolerance.
+        hit = np.abs(value) < np.where(step < _NEAR, _NEAR, _TOLERANCE)
+        root[which] = np.where(hit, within, high)
+        stalls = ((trial >= high) & high_is_tried) | ((trial <= low) & low_is_tried)
+        stalls |= (2 * step > older_step) & low_is_tried & high_is_tried
+        following = np.where(stalls, (low + high) / 2, within)
+        now, last_step, older_step = following, np.abs(following - now), last_step
+        going = ~hit & (high - low > _TOLERANCE)
+        if not going.all():
+            which, now, low, high = which[going], now[going], low[going], high[going]
+            low_is_tried, high_is_tried = low_is_tried[going], high_is_tried[going]
+            last_step, older_step = last_step[going], older_step[going]
     return root
 
 
