@@ -106,7 +106,12 @@ def design(
     from linkwright.synth.design import designing
 
     return designing.design(
-        problem, options, with_sensitivity=sensitivity, verify=verify, constrain=constrain
+        problem,
+        options,
+        with_sensitivity=sensitivity,
+        verify=verify,
+        constrain=constrain,
+        on_solved=lambda result: designing.announce(result, options),
     )
 
 

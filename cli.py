@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from linkwright.synth.results.result import Result, Study
 
 CLOSES, FAILS, BAD_INPUT, OWN_FAULT, INTERRUPTED = 0, 1, 2, 3, 130
+_MOST_INDENTED_CHARACTERS = 1_000_000  # of JSON. Indenting is slow, and nobody reads more by eye
 
 Decorator = Callable[[Any], Any]
 
@@ -139,7 +140,12 @@ def _show(document: Any, text: Callable[[], str], warnings: Iterable[str], as_js
 
     from linkwright.reports.text.widths import wrapped
 
-    click.echo(json.dumps(document.to_dict(), indent=2, allow_nan=False) if as_json else text())
+    def json_text() -> str:
+        figures = document.to_dict()
+        line = json.dumps(figures, allow_nan=False)
+        return json.dumps(figures, indent=2) if len(line) < _MOST_INDENTED_CHARACTERS else line
+
+    click.echo(json_text() if as_json else text())
     for warning in warnings:
         click.echo("\n  ".join(wrapped(f"Warning: {warning}", 98)), err=True)
 
@@ -462,7 +468,9 @@ def example(name: str | None) -> None:
     from linkwright.problems import examples
 
     if name is None:
-        click.echo("\n".join(f"{key:16}{title}" for key, title in examples.names().items()))
+        titles = examples.names()
+        width = max(map(len, titles)) + 2
+        click.echo("\n".join(f"{key:{width}}{title}" for key, title in titles.items()))
     else:
         click.echo(examples.example_text(name), nl=False)
 

@@ -38,6 +38,7 @@ class Design:
     lease: float
     months: float
     modcods: dict  # by carrier; None under ACM
+    settings: list  # for each carrier, its bandwidth and its share come first
 
     def value(self, text):
         name, _, subject = text.partition(".")
@@ -397,7 +398,17 @@ def designs(problem):
                     continue
                 (hpas, prices), required_w = priced[key], dict(zip(sent, loads_w, strict=True))
                 found = Design(
-                    network, kits, hpas, required_w, prices, leased_hz, eirp_w, lease, months, modcods
+                    network,
+                    kits,
+                    hpas,
+                    required_w,
+                    prices,
+                    leased_hz,
+                    eirp_w,
+                    lease,
+                    months,
+                    modcods,
+                    settings,
                 )
                 if all(found.value(name) <= most for name, most in limits):
                     yield found

@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 
 from linkwright.models.maths.arrays import Array
-from linkwright.synth.bounds.pricing import Duals
+from linkwright.synth.bounds.pricing import Duals, RowDuals
 from linkwright.synth.formulation.assignments import SLACK, Activities
 from linkwright.synth.formulation.constraints import Scope
 from linkwright.synth.formulation.node import Key
@@ -34,7 +34,10 @@ class Master:
 
     def start(self, scope: Scope, scale: float) -> None:
         """`scale` is near the objective's value."""
-        self._rows = rows = [row for _, row in scope.rows() if not row.met_by_pricing]
+        named = [(constraint.name, row) for constraint, row in scope.rows() if not row.met_by_pricing]
+        self._rows = rows = [row for _, row in named]
+        names = [name for name, _ in named]
+        self._labels = [(name, names[:place].count(name)) for place, name in enumerate(names)]
         self._amounts, self._objective, self._scale = scope.amounts, scope.objective(), scale
         self._ceilings = [row.ceiling + (SLACK - 1) * abs(row.ceiling) for row in rows]
         uppers = np.array([*(most / row.size for most, row in zip(self._ceilings, rows, strict=True)), 1.0])
@@ -88,7 +91,14 @@ class Master:
             offset -= dual * most
             for key, weight in row.activities.items():
                 of[key] = of.get(key, 0.0) + dual * weight
-        return Duals(of, offset)
+        return Duals(of, offset, dict(zip(self._labels, duals.values(), strict=True)))
+
+    def duals_like(self, rows: RowDuals) -> Duals:
+        """From those of another search, which may have had other rows."""
+        scaled = [
+            rows.get(label, 0.0) * row.size for label, row in zip(self._labels, self._rows, strict=True)
+        ]
+        return self.duals_from(np.array(scaled))
 
     def amounts(self) -> dict[Key, float]:
         """What the last mix takes of each continuous quantity."""

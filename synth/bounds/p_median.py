@@ -1,7 +1,8 @@
-"""At most so many different kits across a group: the p-median problem, bounded and solved greedily.
+"""At most so many different kits across a group: the p-median problem, bounded, and solved by swaps.
 
-Costs are reduced costs: what a station (rows) loses by taking a kit (columns) in place of its own best.
-The bound relaxes "one kit for each station" with a multiplier for each, and holds for any multipliers.
+Here an option is a kit with an HPA. The bound relaxes "one option for each station" with a multiplier for
+each, and holds for any multipliers. Several problems that differ only in a charge on the kits are worked at
+once, since numpy's calls cost more than its arithmetic.
 """
 
 from dataclasses import dataclass
@@ -10,94 +11,148 @@ import numpy as np
 
 from linkwright.models.maths.arrays import Array, Indices
 
-_WORKING_KITS = 48
-_ROUNDS, _STEPS = 3, 15
+_NEW_OPTIONS, _WORKING_OPTIONS = 8, 64
+_STEPS = 12
+_KEPT = 64
+_CLOSED = 1e-9
 
 
 @dataclass(frozen=True)
 class Standard:
-    bound: float
-    chosen: Indices  # each station's kit
+    """Each array has a row for each problem. Amounts are over what the stations' own best options cost."""
+
+    bound: Array
+    opened: Indices  # the best set of options that was found
     multipliers: Array
-    forced: Array  # for each kit, what the bound rises by if it must be in the set
+    forced: Array  # for each option, what the bound rises by if it must be in the set
 
 
-def _bound(reduced_cost: Array, multipliers: Array, most: int) -> tuple[float, Indices, Array]:
-    gains = np.minimum(reduced_cost - multipliers[:, None], 0).sum(axis=0)
-    order = np.argsort(gains, kind="stable")
-    return float(multipliers.sum() + gains[order[:most]].sum()), order, gains
+def _capped(reduced_cost: Array) -> Array:
+    """An unserved station outweighs all else."""
+    most = reduced_cost.max(initial=0.0, where=reduced_cost < np.inf) or 1.0
+    return np.minimum(reduced_cost, 2 * reduced_cost.shape[-1] * most)
 
 
-def _by_swaps(reduced_cost: Array, opened: list[int], most: int) -> list[int]:
-    def best_addition(kept: list[int]) -> tuple[int, float]:
-        best_kept = reduced_cost[:, kept].min(axis=1, initial=np.inf)
-        totals = np.minimum(reduced_cost, best_kept[:, None]).sum(axis=0)
-        return int(totals.argmin()), float(totals.min())
-
-    while len(opened) < most:
-        opened = [*opened, best_addition(opened)[0]]
-    total, unchanged = reduced_cost[:, opened].min(axis=1).sum(), 0
+def _by_swaps(reduced_cost: Array, opened: Indices) -> tuple[Indices, Array]:
+    """A set that no one swap improves, and its total. `reduced_cost` is [problem, option, station]."""
+    problems, most = np.arange(len(opened)), opened.shape[1]
+    opened, unchanged, place = opened.copy(), 0, 0
+    paid = reduced_cost[problems[:, None], opened]
+    total = paid.min(axis=1).sum(axis=1)
     while unchanged < most:
-        kit, new_total = best_addition(opened[1:])
-        better = new_total < total * (1 - 1e-12)
-        opened = [*opened[1:], kit if better else opened[0]]
-        total, unchanged = (new_total, 1) if better else (total, unchanged + 1)
-    return opened
+        paid[:, place] = np.inf
+        totals = np.minimum(reduced_cost, paid.min(axis=1, keepdims=True)) @ np.ones(paid.shape[2])
+        opened[:, place] = best = totals.argmin(axis=1)
+        paid[:, place], last, total = reduced_cost[problems, best], total, totals[problems, best]
+        unchanged = 1 if (total < last * (1 - 1e-12)).any() else unchanged + 1
+        place = (place + 1) % most
+    return opened, total
 
 
-def quick_bound(reduced_cost: Array, most: int, last: Standard | None) -> float:
-    """The bound at the last multipliers, with no steps to improve them. Zero if there are none."""
-    return 0.0 if last is None else max(_bound(reduced_cost, last.multipliers, most)[0], 0.0)
+def choices(costs: Array, opened: Indices) -> Indices:
+    """Each station's option, from a set improved by swaps. One that it leaves unserved keeps its own best."""
+    own_best = costs.argmin(axis=1)
+    if len(np.unique(own_best)) <= len(opened):
+        return own_best
+    reduced_cost = _capped(np.ascontiguousarray((costs - costs.min(axis=1, keepdims=True)).T))
+    opened = _by_swaps(reduced_cost[None], opened[None])[0][0]
+    chosen = opened[reduced_cost[opened].argmin(axis=0)]
+    return np.where(costs[np.arange(len(costs)), chosen] < np.inf, chosen, own_best)
 
 
-def standardise(reduced_cost: Array, most: int, last: Standard | None) -> Standard:
-    """Where the set that is found leaves a station unserved, that station keeps its own best kit."""
-    own_best, stations = reduced_cost.argmin(axis=1), np.arange(len(reduced_cost))
-    if len(np.unique(own_best)) <= most:
-        return Standard(0.0, own_best, np.zeros(len(reduced_cost)), np.zeros(reduced_cost.shape[1]))
-    if most == 1:
-        totals = reduced_cost.sum(axis=0)
-        least = totals.min()
-        forced = totals - least if np.isfinite(least) else totals
-        return Standard(
-            least, np.full(len(reduced_cost), totals.argmin()), np.full(len(reduced_cost), np.inf), forced
-        )
-
-    capped = np.minimum(
-        reduced_cost, 2 * len(reduced_cost) * (reduced_cost[np.isfinite(reduced_cost)].max() or 1.0)
+def _gains(reduced_cost: Array, multipliers: Array) -> Array:
+    """What each option saves the stations that would take it, below zero."""
+    return (
+        np.minimum(reduced_cost, multipliers[:, None]) @ np.ones(multipliers.shape[1])
+        - multipliers.sum(axis=1)[:, None]
     )
-    opened = _by_swaps(capped, [] if last is None else np.unique(last.chosen)[:most].tolist(), most)
-    known = capped[:, opened].min(axis=1)
-    multipliers = last.multipliers if last is not None and last.multipliers.any() else known
-    best = (*_bound(capped, multipliers, most), multipliers)
-    working, pace = np.array(opened), 1.0
-    for _ in range(_ROUNDS):
-        if known.sum() - best[0] <= 1e-9 * known.sum():
-            break
-        working = np.union1d(working, best[1][:_WORKING_KITS])
-        few, multipliers, reached = capped[:, working], best[3], -np.inf
-        trial = multipliers
-        for _ in range(_STEPS):
-            bound, order, _ = _bound(few, trial, most)
-            if bound > reached:
-                reached, multipliers = bound, trial
-            else:
-                pace *= 0.85
-            slope = 1.0 - (few[:, order[:most]] < trial[:, None]).sum(axis=1)
-            if not slope.any():
-                break
-            trial = np.maximum(trial + pace * max(known.sum() - bound, 0) / (slope @ slope) * slope, 0)
-        found = (*_bound(capped, multipliers, most), multipliers)
-        working = np.union1d(working, found[1][:_WORKING_KITS])
-        best = max(best, found, key=lambda each: each[0])
-        start = np.searchsorted(working, found[1][:most]).tolist()
-        rival = working[_by_swaps(capped[:, working], start, most)]
-        if capped[:, rival].min(axis=1).sum() < known.sum():
-            opened, known = rival.tolist(), capped[:, rival].min(axis=1)
 
-    chosen = np.array(opened)[capped[:, opened].argmin(axis=1)]
-    chosen = np.where(np.isfinite(reduced_cost[stations, chosen]), chosen, own_best)
-    bound, order, gains, multipliers = best
-    if bound <= 0:
-        return Standard(0.0, chosen, np.zeros(len(reduced_cost)), np.zeros(reduced_cost.shape[1]))
-    return Standard(bound, chosen, multipliers, np.maximum(gains - gains[order[most - 1]], 0))
+
+def _raised(reduced_cost: Array, multipliers: Array, known: Array, most: int) -> Array:
+    """Better multipliers, by subgradient steps toward the totals that are `known` to be reachable."""
+    problems, ones = np.arange(len(known))[:, None], np.ones(multipliers.shape[1])
+    best, reached, pace = multipliers, np.full(len(known), -np.inf), np.ones(len(known))
+    for _ in range(_STEPS):
+        gains = _gains(reduced_cost, multipliers)
+        opened = gains.argpartition(most - 1, axis=1)[:, :most]
+        bound = multipliers @ ones + gains[problems, opened].sum(axis=1)
+        better = bound > reached
+        best, reached = np.where(better[:, None], multipliers, best), np.maximum(bound, reached)
+        if (known - reached <= _CLOSED * known).all():
+            break
+        pace = np.where(better, pace, 0.85 * pace)
+        slope = 1.0 - (reduced_cost[problems, opened] < multipliers[:, None]).sum(axis=1)
+        step = pace * np.maximum(known - bound, 0) / np.maximum(slope**2 @ ones, 1)
+        multipliers = np.maximum(multipliers + step[:, None] * slope, 0)
+    return best
+
+
+class Standardiser:
+    """For one group. Each problem starts from the likest of the last ones."""
+
+    def __init__(self, most: int) -> None:
+        self.most = most
+        self._working = np.zeros(0, np.intp)  # the options that have mattered, the latest first
+        self._past: list[np.ndarray] = []  # what marks each problem, its multipliers and its set
+
+    def solve(self, costs: Array, charges: Array, rounds: int) -> Standard:
+        """`costs` is [station, kit, HPA], and `charges` [problem, kit, station]. All can be served."""
+        stations, _, hpas = costs.shape
+        by_kit, costs = costs.min(axis=2).T, np.ascontiguousarray(costs.reshape(stations, -1).T)
+        best = (by_kit + charges).min(axis=1)
+        charges, most = charges - best[:, None], min(self.most, len(costs))
+
+        def reduced(options: Indices) -> Array:
+            return np.maximum(costs[options] + charges[:, options // hpas], 0)
+
+        if most == 1:
+            totals = reduced(np.arange(len(costs))).sum(axis=2)
+            least = totals.min(axis=1, keepdims=True)
+            forced = totals - np.where(least < np.inf, least, 0.0)
+            return Standard(least[:, 0], totals.argmin(axis=1)[:, None], np.full(best.shape, np.inf), forced)
+
+        marks = (best - by_kit.min(axis=0)).sum(axis=1)
+        if not self._past:
+            opened, _ = _by_swaps(
+                _capped(reduced(np.arange(len(costs)))), np.zeros((len(best), most), np.intp)
+            )
+            multipliers = _capped(reduced(opened.ravel())).min(axis=1)
+            rounds += 2
+        else:
+            likest = np.abs(marks[:, None] - self._past[0]).argmin(axis=1)
+            multipliers, opened = self._past[1][likest], self._past[2][likest]
+        least_charge = np.repeat(charges.min(axis=0), hpas, axis=0)
+
+        def weighed(trial: Array) -> tuple[Array, Array]:
+            """The bound, from every option."""
+            gains = np.zeros((len(best), len(costs)))
+            live = np.flatnonzero((costs + least_charge < trial.max(axis=0)).any(axis=1))
+            gains[:, live] = _gains(reduced(live), trial)
+            first = gains.argpartition(min(_NEW_OPTIONS, len(costs) - 1), axis=1)[:, :_NEW_OPTIONS]
+            self._keep(first.ravel())
+            return trial.sum(axis=1) + np.partition(gains, most - 1, axis=1)[:, :most].sum(axis=1), gains
+
+        bound, gains = weighed(multipliers)
+        for _ in range(rounds):
+            working = np.union1d(self._working, np.append(opened, np.arange(most)))
+            few = _capped(reduced(working))
+            places, known = _by_swaps(few, np.searchsorted(working, opened))
+            opened = working[places]
+            if (known - bound <= _CLOSED * known).all():
+                break
+            trial = _raised(few, multipliers, known, most)
+            new_bound, new_gains = weighed(trial)
+            better = (new_bound > bound)[:, None]
+            multipliers, gains = np.where(better, trial, multipliers), np.where(better, new_gains, gains)
+            bound = np.maximum(bound, new_bound)
+        self._keep(opened.ravel())
+        latest = zip((marks, multipliers, opened), self._past or (marks, multipliers, opened), strict=True)
+        self._past = [np.concatenate(each)[:_KEPT] for each in latest]
+        useful = (bound > 0)[:, None]
+        forced = np.maximum(gains - np.partition(gains, most - 1, axis=1)[:, most - 1 : most], 0)
+        return Standard(np.maximum(bound, 0), opened, multipliers * useful, forced * useful)
+
+    def _keep(self, options: Indices) -> None:
+        self._working = np.array(
+            [*dict.fromkeys([*options.tolist(), *self._working.tolist()])][:_WORKING_OPTIONS]
+        )

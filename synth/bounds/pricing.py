@@ -4,18 +4,24 @@ The sum of their picks is a Lagrangian bound on every design in the node.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from linkwright.models.maths.arrays import Array, Floats, Indices
+from linkwright.models.maths.arrays import Array, Floats, Indices, take
 from linkwright.synth.bounds import p_median
-from linkwright.synth.candidates.decomposition import DedicatedCarrier, StationClass
+from linkwright.synth.candidates.decomposition import BroadcastCarrier, DedicatedCarrier, StationClass
 from linkwright.synth.formulation.assignments import SLACK, Assignment, receiving_chain
+from linkwright.synth.formulation.broadcasts import Figure, Sizing
 from linkwright.synth.formulation.node import Key, Node
 from linkwright.synth.formulation.resources import OBJECTIVE, DedicatedUsage, Term, Usage
+
+RowDuals = dict[tuple[str, int], float]  # by a constraint's name and a row's place in it, which carry over
+
+_ROUNDS = 2  # of the p-median's search for multipliers
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,9 +30,27 @@ class Duals:
 
     of: dict[Key, float] = field(default_factory=lambda: {OBJECTIVE: 1.0})
     offset: float = 0.0
+    rows: RowDuals = field(default_factory=dict)  # that these were worked from
 
-    def total(self, used: dict[Key, float]) -> float:
+    def toward(self, other: "Duals", part: float) -> "Duals":
+        """Any mix of two sets that give a bound gives one too."""
+
+        def mixed(own: dict[Any, float], far: dict[Any, float]) -> dict[Any, float]:
+            return {key: (1 - part) * own.get(key, 0.0) + part * far.get(key, 0.0) for key in own | far}
+
+        offset = (1 - part) * self.offset + part * other.offset
+        return Duals(mixed(self.of, other.of), offset, mixed(self.rows, other.rows))
+
+    def total(self, used: Mapping[Key, Figure]) -> Figure:
         return sum(self.of.get(key, 0.0) * amount for key, amount in used.items())
+
+    def rates(self, broadcast: BroadcastCarrier, sizing: Sizing) -> tuple[Figure, Figure, float]:
+        """The carrier's own charge, and that on each baud of a receiver's two parts of it."""
+        own, per_size = self.total(sizing.fixed), self.total(sizing.per_size)
+        per_baud, per_clear_baud = (self.of.get((kind, broadcast), 0.0) for kind in ("baud", "clear baud"))
+        if sizing.floats:
+            return own, per_baud + per_size, per_clear_baud
+        return own + per_size * sizing.least_size, per_baud + 0 * per_size, per_clear_baud
 
     def charge(self, terms: Iterable[Term], shape: tuple[int, ...]) -> Array:
         parts = []
@@ -58,6 +82,10 @@ class SubproblemCosts:
     by_kit: Array  # [station, kit]
     by_hpa: Array  # [station, chain, HPA]
     sending_chain: Indices
+    best_hpa: Array  # [station, kit]: the least of `by_hpa`
+
+    def totals(self) -> Array:
+        return self.by_kit + self.best_hpa
 
     def options(self) -> Array:
         return self.by_kit[:, :, None] + self.by_hpa[:, self.sending_chain]
@@ -87,7 +115,16 @@ def _summed_by_hpa(first: Array, second: Array) -> Array:
 class Pricer:
     def __init__(self, usage: Usage) -> None:
         self.usage, self.decomposition = usage, usage.decomposition
-        self._standards: dict[str, p_median.Standard] = {}
+        limits, remotes = (
+            self.decomposition.network.kit_limits,
+            [each for each in self.decomposition.classes if not each.is_hub],
+        )
+        self.limited_classes = {
+            group: classes
+            for group in limits
+            if (classes := [each for each in remotes if each.stations[0].group == group])
+        }
+        self._standardisers = {group: p_median.Standardiser(limits[group]) for group in self.limited_classes}
 
     def _hpa_charge(self, node: Node, duals: Duals, station_class: StationClass) -> Array:
         kits = self.usage.kits(node, station_class)
@@ -113,10 +150,8 @@ class Pricer:
         each[~found.viable] = np.inf
         return DedicatedCharge(found, each, each.min(axis=2, keepdims=True), far_hpa)
 
-    def _own_costs(
-        self, node: Node, duals: Duals, station_class: StationClass
-    ) -> tuple[SubproblemCosts, Array]:
-        """The costs without the broadcast carriers, and each kit's charge with its best HPA."""
+    def _own_costs(self, node: Node, duals: Duals, station_class: StationClass) -> SubproblemCosts:
+        """Without the broadcast carriers."""
         usage, kits = self.usage, self.usage.kits(node, station_class)
         senders = [
             usage.kits(node, dedicated.sender)
@@ -130,7 +165,7 @@ class Pricer:
             *(usage.dedicated(node, dedicated) for dedicated in station_class.dedicated_carriers),
         )
 
-        def work() -> tuple[SubproblemCosts, Array]:
+        def work() -> SubproblemCosts:
             dedicated_carriers = {
                 dedicated: self._dedicated(node, duals, station_class, dedicated)
                 for dedicated in station_class.dedicated_carriers
@@ -145,89 +180,80 @@ class Pricer:
                     by_hpa, sending_chain = _summed_by_hpa(by_hpa, charge.best), dedicated.chain_of_kit
                 else:
                     by_kit = by_kit + charge.best[:, dedicated.chain_of_kit, 0]
-            with_hpa = by_hpa.min(axis=2)[:, sending_chain]
-            return SubproblemCosts(dedicated_carriers, by_kit, by_hpa, sending_chain), with_hpa
+            best_hpa = by_hpa.min(axis=2)[:, sending_chain]
+            return SubproblemCosts(dedicated_carriers, by_kit, by_hpa, sending_chain, best_hpa)
 
-        return usage.remembered((station_class, "own costs"), inputs, work)
+        return usage.memory.recall((station_class, "own costs"), inputs, work)
 
-    def _broadcast_charges(
-        self, node: Node, duals: Duals
-    ) -> tuple[float, dict[StationClass, Floats], dict[Key, float]] | None:
-        """Their fixed charge, the charge on each class's kits, and what they are sure to use."""
-        fixed = 0.0
-        by_kit: dict[StationClass, Floats] = defaultdict(float)
-        certain: dict[Key, float] = defaultdict(float)
-        for broadcast in self.decomposition.broadcasts:
+    def shared_charges(
+        self, node: Node, duals: Duals, broadcasts: Iterable[BroadcastCarrier]
+    ) -> tuple[float, dict[StationClass, SubproblemCosts]] | None:
+        """What no station's choice changes, and each class's costs, with these of the broadcast carriers.
+
+        None where one of them cannot be sent.
+        """
+        fixed = duals.offset
+        received: dict[StationClass, Floats] = defaultdict(float)
+        loads_w: dict[StationClass | None, float] = defaultdict(float)
+        for broadcast in broadcasts:
             found = self.usage.broadcast(node, broadcast)
             if np.isinf(found.level) or found.least_size > found.most_size * SLACK:
                 return None
-            per_size = duals.total(found.per_size)
-            per_baud = duals.of.get(("baud", broadcast), 0.0)
-            fixed += duals.total(found.fixed)
-            if found.floats:
-                per_baud += per_size
-            else:
-                fixed += per_size * found.least_size
-            for key in found.fixed | found.per_size:
-                certain[key] += found.fixed.get(key, 0.0) + found.per_size.get(key, 0.0) * found.least_size
+            own, per_baud, per_clear_baud = duals.rates(broadcast, found)
+            fixed += own
+            loads_w[broadcast.sender] += found.certain(("load", broadcast.sender), found.needed_size)
             for reception, each in found.receptions.items():
-                charge = per_baud * each.baud + duals.of.get(("clear baud", broadcast), 0.0) * each.clear_baud
+                charge = per_baud * each.baud + per_clear_baud * each.clear_baud
                 charge = np.where(np.isinf(each.level), np.inf, charge)
                 receivers = reception.station_class
-                by_kit[receivers] = by_kit[receivers] + charge[:, receiving_chain(receivers)]
-        return fixed, by_kit, certain
-
-    def price(self, node: Node, duals: Duals, cutoff: float) -> SubproblemSolution | float:
-        """Only the bound, where that reaches `cutoff`."""
-        broadcast = self._broadcast_charges(node, duals)
-        if broadcast is None:
-            return np.inf
-        bound, received, certain = broadcast
-        bound += duals.offset
-        subproblems, kit, hpa = {}, {}, {}
+                received[receivers] = received[receivers] + charge[:, receiving_chain(receivers)]
+        subproblems = {}
         for station_class in self.decomposition.classes:
-            subproblem, with_hpa = self._own_costs(node, duals, station_class)
-            by_hpa = subproblem.by_hpa
-            if certain["load", station_class]:
-                by_hpa = np.where(
-                    station_class.kits.ratings_w * SLACK >= certain["load", station_class], by_hpa, np.inf
-                )
-                with_hpa = by_hpa.min(axis=2)
-            subproblems[station_class] = subproblem = SubproblemCosts(
-                subproblem.dedicated_carriers,
-                subproblem.by_kit + received[station_class],
-                by_hpa,
-                subproblem.sending_chain,
-            )
-            total, rows = subproblem.by_kit + with_hpa, np.arange(len(station_class.stations))
-            kit[station_class] = total.argmin(axis=1)
-            hpa[station_class] = by_hpa[rows, subproblem.sending_chain[kit[station_class]]].argmin(axis=1)
-            bound += total[rows, kit[station_class]].sum()
+            costs = self._own_costs(node, duals, station_class)
+            if station_class in received:
+                costs = replace(costs, by_kit=costs.by_kit + received[station_class])
+            if load_w := loads_w.get(station_class):
+                by_hpa = np.where(station_class.kits.ratings_w * SLACK >= load_w, costs.by_hpa, np.inf)
+                costs = replace(costs, by_hpa=by_hpa, best_hpa=by_hpa.min(axis=2))
+            subproblems[station_class] = costs
+        return fixed, subproblems
+
+    def price(
+        self, node: Node, duals: Duals, cutoff: float, sets: Mapping[str, Indices] | None = None
+    ) -> SubproblemSolution | float:
+        """Only the bound, where that reaches `cutoff`.
+
+        With `sets` of kits for the limited groups to start from, their limits add nothing to the bound.
+        """
+        shared = self.shared_charges(node, duals, self.decomposition.broadcasts)
+        if shared is None:
+            return np.inf
+        (bound, subproblems), kit, hpa = shared, {}, {}
+        for station_class, subproblem in subproblems.items():
+            total, rows = subproblem.totals(), np.arange(len(station_class.stations))
+            kit[station_class] = chosen = total.argmin(axis=1)
+            hpa[station_class] = subproblem.by_hpa[rows, subproblem.sending_chain[chosen]].argmin(axis=1)
+            bound += total[rows, chosen].sum()
 
         standards = {}
-        for group, most in self.decomposition.network.kit_limits.items():
-            classes = self.limited_classes(group)
-            if bound >= cutoff or not classes:
-                continue
-            reduced_cost = np.concatenate([reduced_costs_of(subproblems[each]) for each in classes])
-            last = self._standards.get(group)
-            if most > 1 and (quick := bound + p_median.quick_bound(reduced_cost, most, last)) >= cutoff:
-                return quick
-            self._standards[group] = standards[group] = p_median.standardise(reduced_cost, most, last)
-            bound += standards[group].bound
+        for group, classes in self.limited_classes.items():
+            if bound >= cutoff:
+                break
+            costs = np.concatenate([subproblems[each].options() for each in classes])
+            if sets is None:
+                no_charge = np.zeros((1, costs.shape[1], len(costs)))
+                standards[group] = take(self._standardisers[group].solve(costs, no_charge, _ROUNDS), 0)
+                bound += float(standards[group].bound)
+            opened = standards[group].opened if sets is None else sets[group]
+            chosen = p_median.choices(costs.reshape(len(costs), -1), opened)
             ends = np.cumsum([len(station_class.stations) for station_class in classes])[:-1]
-            for station_class, chosen in zip(classes, np.split(standards[group].chosen, ends), strict=True):
-                kit[station_class], hpa[station_class] = np.divmod(chosen, len(station_class.kits.hpas))
+            for station_class, own in zip(classes, np.split(chosen, ends), strict=True):
+                kit[station_class], hpa[station_class] = np.divmod(own, len(station_class.kits.hpas))
         if bound >= cutoff:
             return float(bound)
         return SubproblemSolution(
             float(bound), self._assignment(subproblems, kit, hpa), subproblems, standards
         )
-
-    def limited_classes(self, group: str) -> list[StationClass]:
-        return [
-            each for each in self.decomposition.classes if each.stations[0].group == group and not each.is_hub
-        ]
 
     def _assignment(
         self,

@@ -60,7 +60,7 @@ def _option_costs(pricer: Pricer, relaxed: SubproblemSolution) -> dict[StationCl
         costs[station_class] = reduced_cost, np.broadcast_to(0.0, reduced_cost.shape)
     for group, standard in relaxed.standards.items():
         start = 0
-        for station_class in pricer.limited_classes(group):
+        for station_class in pricer.limited_classes[group]:
             multipliers = standard.multipliers[start : start + len(station_class.stations), None]
             start += len(station_class.stations)
             possible = np.isfinite(costs[station_class][0])
@@ -202,8 +202,9 @@ def _uses(
     surcharge = charge.each[entry] - charge.best[entry[0], entry[1], options.hpa[uses.option] * own]
     if own and _takes_cheapest_hpa(pricer, station_class):
         # A lower bound on the load may understate the HPA, so only an exact entry rules one out.
-        exact = np.logical_and.reduce([each.shares.exact[entry] for each in charge.usage.required])
-        surcharge[exact & ~_is_cheapest(pricer, node, station_class, dedicated, options, uses)] = np.inf
+        exact = np.flatnonzero(np.all([each.shares.exact[entry] for each in charge.usage.required], axis=0))
+        cheapest = _is_cheapest(pricer, node, station_class, dedicated, options, take(uses, exact))
+        surcharge[exact[~cheapest]] = np.inf
     return uses, surcharge
 
 

@@ -74,7 +74,7 @@ class PairedShares:
         )
         return lead_share, own_share
 
-    def refine(self, row: Indices, kit: Indices, modcod_index: Indices, *, singly: bool = False) -> bool:
+    def refine(self, row: Indices, kit: Indices, modcod_index: Indices, *, roughly: bool = False) -> bool:
         """Each link as it would be alone; and then, in a concrete node, the two together."""
         _, kit, modcod_index = np.broadcast_arrays(row, kit, modcod_index)
         wanted = ~self.exact[0, kit, modcod_index]
@@ -82,9 +82,9 @@ class PairedShares:
             return False
         kit, modcod_index, pair = kit[wanted], modcod_index[wanted], self.pair
         easiest = self.left[self.lead.shares.share[0][pair.lead_chain[kit]][:, self.left].argmin(axis=1)]
-        changed = self.lead.shares.refine(0 * kit, pair.lead_chain[kit], easiest)
-        changed |= self.own.shares.refine(0 * kit, pair.own_chain[kit], modcod_index)
-        if not self.concrete or singly:
+        changed = self.lead.shares.refine(0 * kit, pair.lead_chain[kit], easiest, roughly=roughly)
+        changed |= self.own.shares.refine(0 * kit, pair.own_chain[kit], modcod_index, roughly=roughly)
+        if not self.concrete or roughly:
             return changed
         asked = np.zeros_like(self.exact[0])
         near = np.clip(kit[:, None] + _NEAR_KITS * (len(kit) == 1), 0, len(asked) - 1)

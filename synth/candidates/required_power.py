@@ -4,23 +4,30 @@ An end-to-end availability takes an integral, and most candidates never matter. 
 lower bounds, and an entry is worked exactly only when the search leans on it.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from linkwright.models.link import availability
+from linkwright.models.link import availability, contours
+from linkwright.models.link.contours import Contours
 from linkwright.models.link.equation import Cases, End, Links
 from linkwright.models.link.terminals import Receiver, Sender
 from linkwright.models.link.traits import traits_of
-from linkwright.models.maths.arrays import Array, Indices, from_db, stated_or, take
+from linkwright.models.maths.arrays import Array, Flags, Indices, from_db, stated_or, take, take_rows
+from linkwright.models.maths.cores import BATCH_ENTRIES, on_each, slices
 from linkwright.synth.candidates.kits import Chain
 
 Choice = tuple[int, ...] | None  # the kits of a chain merged into one, or None for each kit apart
 
-_KEPT_ENTRIES, _LEAST_KEPT_TABLES = 15_000_000, 16
-_LEAST_BATCH = 64  # so few entries cost little more than one
+_KEPT_ENTRIES, _LEAST_KEPT_TABLES = 15_000_000, 2
+_CLOSE = 1.01  # a bound known to be within this of its entry will do to steer by
+_CONTOUR_KITS = 1500  # to a batch, which then stays in the processor's cache
+_MANY_LINKS, _NEAR_KITS = 100, 15
+_LEAST_BATCH, _NEIGHBOURS = 256, 32  # in all, and for each link: so few entries cost little more than one
+_FARTHEST_KITS, _KITS_PER_MODCOD = 12, 8  # how far a neighbour may be, and what a step of MODCOD counts for
 
 
 def best_of(end: End) -> End:
@@ -60,16 +67,63 @@ class RequiredShares:
     """The least share as [link, kit, MODCOD], for one choice of the far end. It only ever rises."""
 
     def __init__(
-        self, links: Links, cases: Cases, baud: Array, most_noise: Array, quieter: Iterable["RequiredShares"]
+        self,
+        links: Links,
+        ends: Cases,
+        baud: Array,
+        most_noise: Array,
+        quieter: Sequence["RequiredShares"] = (),
+        known: Contours | None = None,
+        last_kit: Indices | None = None,
     ) -> None:
-        self.links, self.cases, self.baud, self.most_noise = links, cases, baud, most_noise
-        self.share = links.floor_share(cases[:, :, None], baud[:, None], most_noise[:, None])
-        for other in quieter if links.joint.any() else ():
-            np.maximum(self.share, other.share, out=self.share, where=links.joint[:, None, None])
+        """Each of the `ends` is [link, kit or 1]. `known` has a row for each link, and is kept up to date."""
+        shape = np.broadcast_shapes(ends.sender.averaging.shape, ends.receiver.averaging.shape)
+        self.links, self.baud, self.most_noise, self._known = links, baud, most_noise, known
+        self._last_kit = np.zeros(shape[0], int) if last_kit is None else last_kit
+        self._ends = Cases(ends.rows, _compact(ends.sender), _compact(ends.receiver))
+        self._by_receiver = ends.receiver.averaging.shape[1] > 1
+        self.cases = Cases(
+            np.broadcast_to(ends.rows, shape), _spread(ends.sender, shape), _spread(ends.receiver, shape)
+        )
+        self.share = np.empty((*shape, baud.shape[1]))
+        on_each(partial(self._floor, quieter), slices(shape[0], BATCH_ENTRIES // self.share[0].size))
         self.exact = ~links.joint[:, None, None] | np.isinf(self.share)
-        self.linear = links.is_linear(cases)
+        self._close = self.exact.copy()
+        self.linear = links.is_linear(self.cases)
         self.version = 0
         self._clear: Array | None = None
+        if known is not None:
+            self._bound_by(take(known, ~np.isnan(known.most_noise)))
+
+    def _floor(self, quieter: Sequence["RequiredShares"], some: slice) -> None:
+        share, joint = self.share[some], self.links.joint[some, None, None]
+        cases = Cases(
+            self._ends.rows[some], take_rows(self._ends.sender, some), take_rows(self._ends.receiver, some)
+        )[:, :, None]
+        share[:] = self.links.floor_share(cases, self.baud[some, None], self.most_noise[some, None])
+        for other in quieter if joint.any() else ():
+            np.maximum(share, other.share[some], out=share, where=True if joint.all() else joint)
+
+    def _by_contours(self, found: Contours, cases: Cases) -> tuple[Array, Flags]:
+        return contours.least_shares(self.links, cases, found, self.baud, self.most_noise, _CLOSE)
+
+    def _bound_by(self, found: Contours) -> None:
+        """At most one for each link. Among many links, only the kits near the one last worked are raised."""
+        links, kits, _ = self.share.shape
+        width = kits if links < _MANY_LINKS else min(kits, _NEAR_KITS)
+
+        def raise_to(part: slice) -> None:
+            some = take(found, part)
+            first = np.clip(self._last_kit[some.rows] - width // 2, 0, kits - width)
+            near = first[:, None] + np.arange(width)
+            ends = _within(self._ends.sender, some.rows, near), _within(self._ends.receiver, some.rows, near)
+            least, close = self._by_contours(some, Cases(some.rows[:, None], *ends))
+            index = some.rows if width == kits else (some.rows[:, None], near)
+            self._close[index] |= close
+            share = self.share[index]
+            self.share[index] = np.maximum(share, least, out=share, where=~self.exact[index])
+
+        on_each(raise_to, slices(len(found.rows), _CONTOUR_KITS // width))
 
     def in_clear_sky(self, most_noise: Array) -> Array:
         """Exact, for a table's own thresholds there, which are [link, MODCOD]."""
@@ -78,66 +132,74 @@ class RequiredShares:
             self._clear = self.links.share_in(*state, self.baud[:, None], most_noise[:, None])
         return self._clear
 
-    def refine(self, row: Indices, kit: Indices, modcod_index: Indices, *, singly: bool = False) -> bool:
-        """Work these entries exactly. False if they all were already.
-
-        `singly` lets a pair's tables stop at a close bound: each of its links worked without the other.
-        """
-        row, kit, modcod_index = np.broadcast_arrays(
-            row, np.minimum(kit, self.share.shape[1] - 1), modcod_index
-        )
-        wanted = ~self.exact[row, kit, modcod_index]
+    def refine(self, row: Indices, kit: Indices, modcod_index: Indices, *, roughly: bool = False) -> bool:
+        """Work these entries exactly or, `roughly`, those with no close bound. False if there are none."""
+        entry = np.broadcast_arrays(row, np.minimum(kit, self.share.shape[1] - 1), modcod_index)
+        done = self._close if roughly else self.exact
+        wanted = ~done[*entry]
         if not wanted.any():
             return False
-        row, kit, modcod_index = row[wanted], kit[wanted], modcod_index[wanted]
+        row, kit, modcod_index = (each[wanted] for each in entry)
+        anchors = np.unique(row, return_index=True)[1]
         if 2 * len(row) < _LEAST_BATCH:
-            more = self._neighbours(row, kit, modcod_index)
+            more = self._neighbours(entry, done)
             row, kit, modcod_index = (
-                np.r_[pair] for pair in zip((row, kit, modcod_index), more, strict=True)
+                np.concatenate(pair) for pair in zip((row, kit, modcod_index), more, strict=True)
             )
-        # One entry settles a linear link. On any other, the most robust MODCOD's bounds the rest.
-        easiest = self.most_noise.argmax(axis=1)[row]
-        modcod_index = np.r_[easiest, np.where(self.linear[row, kit], easiest, modcod_index)]
-        entries = np.unique(
-            np.ravel_multi_index((np.r_[row, row], np.r_[kit, kit], modcod_index), self.share.shape)
+        # On a linear link, the most robust MODCOD's entry settles the rest.
+        modcod_index = np.where(self.linear[row, kit], self.most_noise[row].argmax(axis=1), modcod_index)
+        distinct, back = np.unique(
+            np.ravel_multi_index((row, kit, modcod_index), self.share.shape), return_inverse=True
         )
-        self._work(*np.unravel_index(entries[~self.exact.reshape(-1)[entries]], self.share.shape))
+        row, kit, modcod_index = np.unravel_index(distinct, self.share.shape)
+        self._work(row, kit, modcod_index, back[anchors])
         self.version += 1
         return True
 
-    def _neighbours(
-        self, row: Indices, kit: Indices, modcod_index: Indices
-    ) -> tuple[Indices, Indices, Indices]:
-        """The inexact entries nearest to these, which the search would soon ask for one at a time."""
-        _, kits, modcods = self.share.shape
+    def _neighbours(self, entry: Sequence[Indices], done: Flags) -> tuple[Indices, Indices, Indices]:
+        """The entries nearest to these that are not done, which the search would soon ask for one by one."""
+        links, kits, modcods = self.share.shape
+        # Across a sender's kits, one contour nearly settles a link.
+        batch = min(_LEAST_BATCH if self._by_receiver else _LEAST_BATCH // 4, _NEIGHBOURS * links)
+        row, kit, modcod_index = (each[:: 1 + len(each) // batch] for each in entry)
         by_modcod = np.abs(np.arange(modcods) - modcod_index[:, None, None])
-        by_modcod = np.where(self.linear[row, :, None] & (by_modcod > 0), np.inf, by_modcod)
-        distance = np.where(
-            self.exact[row], np.inf, np.abs(np.arange(kits) - kit[:, None])[:, :, None] + by_modcod
+        by_modcod = np.where(
+            self.linear[row, :, None] & (by_modcod > 0), np.inf, _KITS_PER_MODCOD * by_modcod
         )
-        nearest = np.flatnonzero(np.isfinite(distance))
-        batch = max(_LEAST_BATCH // len(self.share), _LEAST_BATCH // 4, kits // 4)
+        distance = np.where(done[row], np.inf, np.abs(np.arange(kits) - kit[:, None])[:, :, None] + by_modcod)
+        nearest = np.flatnonzero(distance <= _FARTHEST_KITS)
         nearest = nearest[np.argsort(distance.ravel()[nearest], kind="stable")[:batch]]
         number, kit, modcod_index = np.unravel_index(nearest, distance.shape)
         return row[number], kit, modcod_index
 
-    def _work(self, row: Indices, kit: Indices, modcod_index: Indices) -> None:
-        links, cases = self.links, self.cases[row, kit]
+    def _work(self, row: Indices, kit: Indices, modcod_index: Indices, anchors: Indices) -> None:
+        """`anchors` are the entries, at most one for each link, whose contours bound its other kits."""
+        links, cases, linear = self.links, self.cases[row, kit], self.linear[row, kit]
         baud, most_noise = self.baud[row, modcod_index], self.most_noise[row, modcod_index]
-        share = availability.least_share(links, cases, baud, most_noise)
-        if links.channel.amplifier is None:
-            # Share per symbol, times the room that clear-sky interference leaves, rises with the threshold.
-            up, down = links.clear_state(cases)
-            steady = np.asarray(up.interference + up.fading + down.interference)
-            room = np.maximum(self.most_noise[row] - steady[:, None], 1e-300)
-            with np.errstate(over="ignore"):
-                implied = (share / baud * (most_noise - steady))[:, None] * self.baud[row] / room
-            np.maximum.at(
-                self.share, (row, kit), np.where(self.most_noise[row] <= most_noise[:, None], implied, 0)
-            )
-            self.exact[row, kit] |= self.linear[row, kit, None]
-        self.share[row, kit, modcod_index] = share
-        self.exact[row, kit, modcod_index] = True
+        share, steps = availability.share_and_crossings(
+            links, cases, baud, most_noise, self.share[row, kit, modcod_index]
+        )
+        whole = row[linear], kit[linear]
+        per_baud = (share / baud * most_noise)[linear, None] / self.most_noise[whole[0]]
+        self.share[whole], self.exact[whole] = per_baud * self.baud[whole[0]], True
+        self.share[row, kit, modcod_index], self.exact[row, kit, modcod_index] = share, True
+        self._close[row, kit] |= self.exact[row, kit]
+        if links.channel.amplifier is not None:
+            return
+        used = ~linear
+        used[anchors] = True
+        found, holds = Contours.among(links, row[used], steps[used], most_noise[used])
+        if len(own := np.flatnonzero(holds & ~linear[used])):
+            entry = row[used][own], kit[used][own]
+            least, close = self._by_contours(take(found, own), self.cases[*entry][:, None])
+            np.maximum.at(self.share, entry, np.where(self.exact[entry], 0.0, least[:, 0]))
+            np.logical_or.at(self._close, entry, close[:, 0])
+        first = np.cumsum(used)[anchors] - 1
+        if self.share.shape[1] > 1:
+            self._last_kit[row[anchors]] = kit[anchors]
+        self._bound_by(found := take(found, first[holds[first]]))
+        if self._known is not None:
+            self._known.keep(found)
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,9 +220,11 @@ class Table:
         self.rows = np.arange(len(links.pairs))[:, None]
         self.sender = self._end(links.sender, sending) if sending else links.sender(self.rows, 0, 0, 0)
         self.receiver = self._end(links.receiver, receiving)
+        self._known = Contours.unknown(len(baud))
+        self._last_kit = np.zeros(len(baud), int)
         self._kept: dict[tuple[Choice, Choice], RequiredPower] = {}
         # Each with its shapes and noise figures, the most recently used last.
-        self._worked: dict[RequiredShares, tuple[object, Array]] = {}
+        self._worked: dict[RequiredShares, tuple[object, list[Array]]] = {}
 
     def _end(self, work: Callable[[Indices, Array, Array, Array, Array], End], chain: Chain) -> End:
         rest = chain.efficiency, chain.setting, chain.tracking
@@ -174,12 +238,6 @@ class Table:
         if key not in self._kept:
             ends = _chosen(self.sender, senders), _chosen(self.receiver, receivers)
             self._kept[key] = RequiredPower(ends[0], self._shares(*ends))
-            if len(self._worked) > max(_KEPT_ENTRIES / self._kept[key].shares.share.size, _LEAST_KEPT_TABLES):
-                oldest = next(iter(self._worked))
-                del self._worked[oldest]
-                self._kept = {
-                    choice: each for choice, each in self._kept.items() if each.shares is not oldest
-                }
         required = self._kept[key]
         self._worked[required.shares] = self._worked.pop(required.shares)
         return required
@@ -195,27 +253,45 @@ class Table:
         cases = Cases(rows, _spread(sender, shape), _spread(self.receiver, shape))
         baud, most_noise = (np.broadcast_to(each, ceiling.shape) for each in (self.baud, self.most_noise))
         shares = RequiredShares(
-            Links(self.links.channel, [*self.links.pairs] * shape[0]), cases, baud, most_noise, ()
+            Links(self.links.channel, [*self.links.pairs] * shape[0]), cases, baud, most_noise
         )
         shares.refine(*np.nonzero(shares.share <= ceiling[:, None]))
         return shares.share
 
     def _shares(self, sender: Sender, receiver: Receiver) -> RequiredShares:
         """Those of a choice with the same noise; else new ones, bounded by those of each quieter choice."""
-        shapes = sender.averaging.shape, receiver.averaging.shape
-        shape = np.broadcast_shapes(*shapes)
-        noise, quieter = self._noise_figures(sender, receiver), []
-        for shares, (other_shapes, other) in self._worked.items():
-            if other_shapes == shapes and (other <= noise).all():
-                if (other == noise).all():
-                    return shares
-                quieter.append(shares)
-        cases = Cases(np.broadcast_to(self.rows, shape), _spread(sender, shape), _spread(receiver, shape))
-        shares = RequiredShares(self.links, cases, self.baud, self.most_noise, quieter)
+        shapes, noise = (
+            (sender.averaging.shape, receiver.averaging.shape),
+            self._noise_figures(sender, receiver),
+        )
+
+        def related(by: np.ufunc) -> list[RequiredShares]:
+            return [
+                shares
+                for shares, (other_shapes, other) in self._worked.items()
+                if other_shapes == shapes and all(by(*pair).all() for pair in zip(other, noise, strict=True))
+            ]
+
+        if same := related(np.equal):
+            return same[0]
+        self._make_room()
+        quieter = related(np.less_equal)
+        ends = Cases(self.rows, sender, receiver)
+        shares = RequiredShares(
+            self.links, ends, self.baud, self.most_noise, quieter, self._known, self._last_kit
+        )
         self._worked[shares] = shapes, noise
         return shares
 
-    def _noise_figures(self, sender: Sender, receiver: Receiver) -> Array:
+    def _make_room(self) -> None:
+        """For one more, by dropping the one that was used longest ago."""
+        entries = sum(each.share.size for each in self._worked)
+        if len(self._worked) >= _LEAST_KEPT_TABLES and entries > _KEPT_ENTRIES:
+            oldest = next(iter(self._worked))
+            del self._worked[oldest]
+            self._kept = {choice: each for choice, each in self._kept.items() if each.shares is not oldest}
+
+    def _noise_figures(self, sender: Sender, receiver: Receiver) -> list[Array]:
         """All in which two kits' required shares can differ, each worse when higher."""
         counted, figures = ("noise", "sun") if self.links.counts_sun.any() else ("noise",), []
         for end in (sender, receiver):
@@ -224,7 +300,7 @@ class Table:
                     figures += [sign * stated_or(getattr(end, name), 0.0) for sign in (1, -1)]
                 elif traits.enters in counted:
                     figures.append(getattr(end, name) if traits.better == "lower" else -getattr(end, name))
-        return np.concatenate(figures, axis=None)
+        return figures
 
 
 def _chosen(end: End, choice: Choice) -> End:
@@ -239,7 +315,29 @@ def _chosen(end: End, choice: Choice) -> End:
     return best
 
 
+def _compact(end: End) -> End:
+    """With one column, or one row, wherever they are all alike, which saves most of the arithmetic."""
+
+    def compact(values: Array, enters: str) -> Array:
+        values = values[:, :1] if enters != "noise" or (values == values[:, :1]).all() else values
+        return values[:1] if enters != "noise" or (values == values[:1]).all() else values
+
+    traits = traits_of(type(end))
+    return type(end)(*(compact(each, traits[name].enters) for name, each in vars(end).items()))
+
+
+def _within(end: End, rows: Indices, kits: Indices) -> End:
+    """Of a compact end, as [row, kit]."""
+    first = np.zeros((1, 1), int)
+    return type(end)(
+        *(
+            each[rows[:, None] if len(each) > 1 else first, kits if each.shape[1] > 1 else first]
+            for each in vars(end).values()
+        )
+    )
+
+
 def _spread(end: End, shape: tuple[int, ...]) -> End:
     if end.averaging.shape == shape:
         return end
-    return type(end)(*np.broadcast_to(np.array(list(vars(end).values())), (len(vars(end)), *shape)))
+    return type(end)(*(np.broadcast_to(each, shape) for each in vars(end).values()))

@@ -19,7 +19,7 @@ def _offers_less(station: Station, wider: Station) -> bool:
     lists = {kind: getattr(wider, kind) for kind in ("dishes", "lnbs", "upcs_db")}
     return (
         all(set(getattr(station, kind)) <= set(parts) for kind, parts in lists.items())
-        and replace(station, trackings=wider.trackings, **lists) == wider
+        and vars(station) | lists | {"trackings": wider.trackings} == vars(wider)
         and (station.trackings == wider.trackings or set.issubset(*map(set, antennas_of([station, wider]))))
     )
 
@@ -28,7 +28,7 @@ def _uses_fewer(carrier: Carrier, wider: Carrier) -> bool:
     fewer = carrier.modcods == wider.modcods or (
         not carrier.acm and set(carrier.modcods) <= set(wider.modcods)
     )
-    return carrier is wider or (fewer and replace(carrier, modcods=wider.modcods) == wider)
+    return carrier is wider or (fewer and vars(carrier) | {"modcods": wider.modcods} == vars(wider))
 
 
 def _is_within(network: Network, wider: Network) -> bool:

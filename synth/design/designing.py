@@ -22,10 +22,11 @@ from linkwright.synth.formulation.objectives import COST, measured, unit_of
 from linkwright.synth.milp.exporting import Record
 from linkwright.synth.optimise import variations as vary
 from linkwright.synth.optimise.optimum import Optimum, least_demanding, optimise, value_of
+from linkwright.synth.results import phrases
 from linkwright.synth.results.errors import DesignFault, confirm_bound
 from linkwright.synth.results.result import Objective, Reasons, Result
 from linkwright.synth.search.minimise import EXACT_GAP
-from linkwright.synth.search.options import SolveOptions
+from linkwright.synth.search.options import SEARCHING, SolveOptions
 
 _NO_DESIGN = Optimum(None, math.inf, math.inf)
 _AGREEMENT = 1e-5  # between the search's figure and the budget's
@@ -66,6 +67,17 @@ def design(
         if doubt := doubt or disagreement_or_doubt(found.network, problem.goal, found.best, options):
             return replace(result, warnings=(*result.warnings, f"The result is not verified: {doubt}."))
         return replace(result, verified=True)
+
+
+def announce(result: Result, options: SolveOptions) -> None:
+    """Each status from here on opens with the answer, since the reasons may take longer than it did."""
+    objective, tell = result.objective, options.progress
+    opening = ""
+    if objective is not None and objective.value is not None:
+        opening = f"{objective.name} {phrases.amount(objective.value, objective.unit)}, {result.status}. "
+    if tell is not None:
+        # A side question's gap would be taken for the answer's.
+        options.progress = lambda said: None if said.startswith(SEARCHING) else tell(opening + said)
 
 
 def whole_model(problem: Problem) -> Any:
@@ -280,7 +292,7 @@ def _explained(found: Solved, problem: Problem, options: SolveOptions, with_sens
             return result
         failing = [each.carrier for each in found.failing]
         changes = remedies(problem, network, failing, options, lambda changed: solve(changed, options).result)
-        return replace(result, reasons=Reasons(remedies=changes))
+        return _with_reasons(result, Reasons(remedies=changes), options)
     more = replace(
         result.reasons,
         binding=(
@@ -289,8 +301,12 @@ def _explained(found: Solved, problem: Problem, options: SolveOptions, with_sens
             *result.reasons.binding,
         ),
         runners_up=runners_up(network, goal, found.best, result.cost.total, options),
-        standardisation_cost=standardisation_cost(network, goal, result.cost.total, options),
+        standardisation_cost=standardisation_cost(network, goal, found.best, result.cost.total, options),
         sensitivity=sensitivity(network, goal, found.best.design, options) if with_sensitivity else None,
     )
+    return _with_reasons(result, more, options)
+
+
+def _with_reasons(result: Result, reasons: Reasons, options: SolveOptions) -> Result:
     late = "Not every reason was worked out." + " Raise --time-limit." * (not options.interrupted)
-    return replace(result, reasons=more, warnings=result.warnings + (late,) * options.spent)
+    return replace(result, reasons=reasons, warnings=result.warnings + (late,) * options.spent)

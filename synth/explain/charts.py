@@ -14,10 +14,11 @@ from linkwright.models.maths.arrays import take, to_db
 from linkwright.models.propagation.joint_fades import LEAST_PERCENT
 from linkwright.models.system.network import Carrier, Network, Station
 from linkwright.synth.candidates.decomposition import Decomposition, fits_its_band
-from linkwright.synth.formulation.assignments import Assignment, make_exact
+from linkwright.synth.formulation.assignments import Assignment, refine
+from linkwright.synth.formulation.ceilings import share_ceilings
 from linkwright.synth.formulation.node import Node, whole_node
 from linkwright.synth.formulation.objectives import COST
-from linkwright.synth.formulation.resources import Usage, share_ceilings
+from linkwright.synth.formulation.resources import Usage
 from linkwright.synth.formulation.solutions import settle
 from linkwright.synth.optimise import variations as vary
 from linkwright.synth.optimise.any_size import on_a_grid
@@ -126,7 +127,7 @@ class _Map:
     def _cell(self, dish: int, modcod_index: int) -> float | Failure:
         """The total cost, or why there is none."""
         node, assignment = self._assignment(dish, modcod_index)
-        while make_exact(self.usage, node, assignment):
+        while refine(self.usage, node, assignment, roughly=False):
             pass
         if failure := next(self._failures(node, assignment), None):
             return failure

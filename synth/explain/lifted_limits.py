@@ -40,7 +40,7 @@ def limits_that_bind(
         rules = (lifted for constraint in CONSTRAINTS.values() for lifted in constraint.lifted(network, goal))
         for lifted in (each for each in rules if is_small(network) and _is_worth_lifting(each, result)):
             options.tell(f"Designing without {lifted.words}, to compare")
-            free = optimise(lifted.network, lifted.goal, options)
+            free = optimise(lifted.network, lifted.goal, options, best.score)
             if free.score < min(best.bound, best.score) * (1 - 1e-6) and not options.spent:
                 value = phrases.amount(value_of(objective, free.score), unit_of(objective, network.currency))
                 found.append(
@@ -51,12 +51,14 @@ def limits_that_bind(
     return found
 
 
-def standardisation_cost(network: Network, goal: Goal, cost: float, options: SolveOptions) -> float | None:
+def standardisation_cost(
+    network: Network, goal: Goal, best: Optimum, cost: float, options: SolveOptions
+) -> float | None:
     """What the limits on `kits` add to the total."""
     if not network.kit_limits or options.spent:
         return None
     options.tell("Designing with any number of kits, to compare")
-    free = optimise(replace(network, kit_limits={}), goal, options)
+    free = optimise(replace(network, kit_limits={}), goal, options, best.score)
     if free.design is None or options.spent:
         return None
     extra = cost - work_budget(free.design).cost.total

@@ -18,7 +18,7 @@ from linkwright.synth.search.options import SolveOptions
 Choice = TypeVar("Choice")
 _Change = tuple[str, tuple[str, object], Callable[[Network], Network]]
 
-_MOST_RUNNERS_UP, _MOST_STATIONS_AFRESH = 8, 3
+_MOST_RUNNERS_UP, _MOST_STATIONS_AFRESH, _MOST_LINKS_AFRESH = 8, 3, 4
 
 
 def runners_up(
@@ -28,6 +28,7 @@ def runners_up(
     assert best.design is not None
     afresh = (
         len(network.stations) <= _MOST_STATIONS_AFRESH
+        and sum(len(each.links) for each in network.carriers.values()) <= _MOST_LINKS_AFRESH
         and not vary.has_any_size(network)
         and not any(each.paired_with for each in network.carriers.values())
         and goal.objective.name not in MAXIMISED
@@ -38,7 +39,9 @@ def runners_up(
         for words, forced, change in list(_changes(network, best.design))[:_MOST_RUNNERS_UP]:
             options.tell(f"Trying a runner-up: {words}")
             changed, options.last_design = change(base), best.design
-            if options.spent or not _is_settled(other := optimise(changed, goal, options), options):
+            if options.spent or not _is_settled(
+                other := optimise(changed, goal, options, best.score), options
+            ):
                 break
             if other.design is None:
                 found.append(RunnerUp(words, afresh, None, None, _failure(changed, goal), forced))

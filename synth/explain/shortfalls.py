@@ -7,16 +7,16 @@ import numpy as np
 
 from linkwright.models.budget.faults import TOLERANCE_DB, decibels, link_name
 from linkwright.models.budget.figures import Fault, FaultKind
-from linkwright.models.link import availability
+from linkwright.models.link import availability, contours
 from linkwright.models.link.equation import Cases
 from linkwright.models.link.modes import Modes
-from linkwright.models.maths.arrays import Array, Flags, from_db, take, to_db
+from linkwright.models.maths.arrays import Array, Flags, Indices, from_db, take, to_db
 from linkwright.models.system.modcods import Modcod
 from linkwright.models.system.network import Carrier, Network
 from linkwright.synth.candidates.decomposition import Decomposition, StationClass, fits_its_band
 from linkwright.synth.candidates.kits import Chain
 from linkwright.synth.candidates.required_power import Table
-from linkwright.synth.formulation.resources import MASKS, share_ceilings
+from linkwright.synth.formulation.ceilings import MASKS, share_ceilings
 from linkwright.synth.optimise.any_size import as_stand_ins
 from linkwright.synth.results import phrases
 
@@ -103,6 +103,14 @@ class _Reach:
             self.most_w = np.broadcast_to(np.where(kits.hpa_allowed, kits.ratings_w, 0).max(axis=1), count)
         self.spare_db = np.full(count, -np.inf)
         self.best = np.zeros((count, 3), int)  # transmit chain, receive chain, MODCOD
+        self.known = contours.Contours.unknown(count)
+
+    def _most_spare_db(self, rows: Indices, chain: int, share: Array) -> Array:
+        """A bound on every receiver's kit and MODCOD, from the contour of each link's best so far."""
+        sender = take(self.table.sender, np.s_[rows, chain, None])
+        cases = Cases(rows[:, None], sender, take(self.table.receiver, rows))
+        noise = contours.least_noise(self.links, cases, take(self.known, rows), self.baud[rows, None] / share)
+        return to_db(self.table.most_noise[rows, None] / noise)
 
     def _ceilings(self, chain: int) -> dict[str, Array]:
         """As [link, 1, MODCOD]."""
@@ -136,7 +144,12 @@ class _Reach:
             clear = links.noise_ratio(*links.clear_state(cases), baud, share)
             hoped_db = np.minimum(hoped_db, to_db(self.alike.most_clear_noise[rows, None] / clear))
         hoped_db[~(self.can_receive[rows, :, None] & self.usable[rows, None])] = -np.inf
+        allowed_db = hoped_db.copy()
+        fresh = np.flatnonzero(~np.isnan(self.known.most_noise[rows]))
         while True:
+            if len(fresh):
+                most_db = self._most_spare_db(rows[fresh], chain, share[fresh])
+                hoped_db[fresh] = np.minimum(hoped_db[fresh], most_db)
             kit, modcod_index = np.divmod(hoped_db.reshape(len(rows), -1).argmax(axis=1), hoped_db.shape[2])
             known_db = self.spare_db[rows]
             at = np.flatnonzero(
@@ -146,16 +159,21 @@ class _Reach:
                 return
             row, kit, modcod_index = rows[at], kit[at], modcod_index[at]
             chosen = Cases(row, take(table.sender, (row, chain)), take(table.receiver, (row, kit)))
-            noise = availability.required_noise(
+            noise, steps = availability.noise_and_crossings(
                 links, chosen, self.baud[row, modcod_index], share[at, 0, modcod_index]
             )
             spare_db = np.minimum(
-                to_db(table.most_noise[row, modcod_index] / noise), hoped_db[at, kit, modcod_index]
+                to_db(table.most_noise[row, modcod_index] / noise), allowed_db[at, kit, modcod_index]
             )
             hoped_db[at, kit, modcod_index] = -np.inf
             better = spare_db > self.spare_db[row]
             self.spare_db[row[better]] = spare_db[better]
             self.best[row[better]] = np.c_[np.full(len(at), chain), kit, modcod_index][better]
+            fresh = at[:0]
+            if links.channel.amplifier is None and (better := better & links.joint[row]).any():
+                found, holds = contours.Contours.among(links, row[better], steps[better], noise[better])
+                self.known.keep(take(found, holds))
+                fresh = at[better][holds]
 
     def shortfalls(self) -> Iterator[Shortfall]:
         for chain in reversed(range(self.can_send.shape[1])):

@@ -116,11 +116,8 @@ def activities_of(
     return Activities(used, peaks, levels, sizes)
 
 
-def make_exact(usage: Usage, node: Node, assignment: Assignment) -> bool:
-    """Work out the table entries that an assignment rests on. False if that changed none.
-
-    A pair's are left as close bounds, for `make_pairs_exact`.
-    """
+def refine(usage: Usage, node: Node, assignment: Assignment, *, roughly: bool) -> bool:
+    """Work out the table entries that an assignment rests on. False if that changed none."""
     wanted = []
     for station_class in usage.decomposition.classes:
         for dedicated in station_class.dedicated_carriers:
@@ -130,18 +127,29 @@ def make_exact(usage: Usage, node: Node, assignment: Assignment) -> bool:
         for reception, each in usage.broadcast(node, broadcast).receptions.items():
             index = assignment.received(reception)
             wanted.append((each.required, (*index, each.modcod[index])))
-    return sum(required.shares.refine(*index, singly=True) for required, index in wanted) > 0
+    return sum(required.shares.refine(*index, roughly=roughly) for required, index in wanted) > 0
 
 
-def make_pairs_exact(usage: Usage, node: Node, assignment: Assignment) -> bool:
-    """In a concrete node. False if some pair then turns out not to close."""
-    for station_class in usage.decomposition.classes:
-        for dedicated in (each for each in station_class.dedicated_carriers if each.pair):
-            entry = assignment.entry(station_class, dedicated)
-            usage.dedicated(node, dedicated).required[0].shares.refine(*entry)
-            if not usage.dedicated(node, dedicated).viable[entry].all():
-                return False
-    return True
+def closes_exactly(usage: Usage, node: Node, assignment: Assignment) -> bool:
+    """In a concrete node: whether every link still closes once its entry is exact."""
+    while refine(usage, node, assignment, roughly=False):
+        pass
+    return is_viable(usage, node, assignment)
+
+
+def is_viable(usage: Usage, node: Node, assignment: Assignment) -> bool:
+    """Whether every link may close, by the tables as they now stand."""
+    viable = (
+        usage.dedicated(node, dedicated).viable[assignment.entry(station_class, dedicated)].all()
+        for station_class in usage.decomposition.classes
+        for dedicated in station_class.dedicated_carriers
+    )
+    received = (
+        np.isfinite(each.level[assignment.received(reception)]).all()
+        for broadcast in usage.decomposition.broadcasts
+        for reception, each in usage.broadcast(node, broadcast).receptions.items()
+    )
+    return all(viable) and all(received)
 
 
 def tier_at(counts: Sequence[int], units: float) -> int:

@@ -34,6 +34,11 @@ class Node:
     def with_span(self, key: Key, low: float, high: float) -> "Node":
         return Node(self.sets, {**self.spans, key: (low, high)})
 
+    def with_open_levels(self) -> "Node":
+        """Each carrier of one MODCOD may have any power."""
+        kept = {key: span for key, span in self.spans.items() if key[0] != "level" or key[1].carrier.acm}
+        return Node(self.sets, kept)
+
     def span(self, key: Key) -> tuple[float, float]:
         return self.spans.get(key, (0.0, np.inf))
 

@@ -5,17 +5,15 @@ the least. Pricing, the MILP and the row activities all read these same terms.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property, reduce
-from typing import Any, TypeVar, cast
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import cast
 
 import numpy as np
 
 from linkwright.models.budget.cost import upkeep_factor
-from linkwright.models.link.modes import Modes
 from linkwright.models.link.pairing import symbol_rates_suit
-from linkwright.models.link.terminals import Sender
 from linkwright.models.maths.arrays import Array, Flags, Indices, column, from_db, take
 from linkwright.models.system.equipment import Part
 from linkwright.models.system.network import Carrier, Quantity
@@ -23,22 +21,19 @@ from linkwright.synth.candidates.decomposition import (
     BroadcastCarrier,
     Decomposition,
     DedicatedCarrier,
-    Reception,
     StationClass,
     fits_its_band,
     pool_of,
 )
 from linkwright.synth.candidates.pairs import Pair, PairedShares
-from linkwright.synth.candidates.required_power import RequiredPower, RequiredShares, Table
+from linkwright.synth.candidates.required_power import RequiredPower, RequiredShares
+from linkwright.synth.formulation.broadcasts import Broadcaster, BroadcastUsage
+from linkwright.synth.formulation.ceilings import share_ceiling
+from linkwright.synth.formulation.memory import Memory
 from linkwright.synth.formulation.node import Key, Node
 from linkwright.synth.formulation.objectives import station_weights
 
-Found = TypeVar("Found")
-
 OBJECTIVE: Key = ("measure", 0)
-MASKS = OFF_AXIS, FLUX = "the off-axis limit", "the flux limit"
-
-_NO_BAUD = np.zeros(())
 
 
 @dataclass(frozen=True)
@@ -81,54 +76,6 @@ class DedicatedUsage:
         return (self.hpa * (stations * chains) + within_hpa).ravel()
 
 
-@dataclass(frozen=True)
-class ReceptionUsage:
-    """Arrays are [station, chain]. `level` is infinite where the kit cannot receive the carrier."""
-
-    required: RequiredPower
-    modcod: Indices
-    level: Array
-    baud: Array  # under ACM, the station's part of the symbol rate
-    clear_baud: Array = field(default_factory=lambda: _NO_BAUD)  # the same for the second of two rates
-
-
-@dataclass(frozen=True)
-class BroadcastUsage:
-    """The carrier's size is its share or, under ACM, its symbol rate."""
-
-    receptions: dict[Reception, ReceptionUsage]
-    level: float
-    least_size: float
-    most_size: float
-    fixed: dict[Key, float]
-    per_size: dict[Key, float]
-    floats: bool = False  # the size follows the receivers' choices
-
-
-def share_ceilings(
-    tables: Sequence[Table], sender: Sender, baud: Array, carrier_modes: Modes
-) -> dict[str, Array]:
-    """The most share that each of the masks, the transponder and the file allows, as [link, kit, MODCOD]."""
-    channel = tables[0].links.channel
-    factor = column(carrier.mask_rate_factor for carrier in tables[0].links.carriers)[:, None]
-    if tables[0].links.carriers[0].whole_carriers:  # any site's rate may set the group's symbol rate
-        factor = np.full_like(factor, max(each.mask_rate_factor for each in channel.carriers))
-    if (factor > 1).any():
-        baud = np.maximum(baud, carrier_modes.needed_baud * np.where(factor > 1, factor, 0.0))
-    ground = np.min([table.links.ground_share_per_baud for table in tables], axis=0)[:, None] * baud
-    whole = np.minimum(carrier_modes.most_share, channel.most_share)
-    return {
-        "the transponder's power": whole[:, None],
-        "the stated power": sender.most_share,
-        OFF_AXIS: sender.mask_share_per_baud * baud[:, None],
-        FLUX: channel.share_for_output(ground)[:, None],
-    }
-
-
-def _ceiling(tables: Sequence[Table], sender: Sender, baud: Array, carrier_modes: Modes) -> Array:
-    return reduce(np.minimum, share_ceilings(tables, sender, baud, carrier_modes).values())
-
-
 def _weighs(receiver: StationClass, dedicated: DedicatedCarrier) -> bool:
     return not receiver.is_merged and dedicated in receiver.dedicated_carriers
 
@@ -140,10 +87,22 @@ class Usage:
         """Measures are numbered from the objective, 0, on through the limits."""
         self.decomposition = decomposition
         self.measures, self.limits = [objective, *limits], list(limits.values())
-        self._kept: dict[Hashable, tuple[Hashable, Any]] = {}
+        self.memory = Memory()
         self._weights = {
             station_class: self._station_weights(station_class) for station_class in decomposition.classes
         }
+        self.broadcasters = {
+            each: Broadcaster(
+                each, decomposition.modcod_key(each), self._carrier_weights([each.carrier], each.sender)
+            )
+            for each in decomposition.broadcasts
+        }
+
+    def forget(self) -> None:
+        """A solution outlives its search, and should not keep the last node's arrays."""
+        self.memory.clear()
+        for each in self.broadcasters.values():
+            each.memory.clear()
 
     def _station_weights(self, station_class: StationClass) -> dict[str, dict[Key, Array]]:
         found: dict[str, dict[Key, Array]] = defaultdict(dict)
@@ -166,12 +125,6 @@ class Usage:
         amounts = {"dish_price": most["dish"], "other_price": others, "flat": 1.0}
         return float(sum(np.sum(each * weights[name].get(OBJECTIVE, 0.0)) for name, each in amounts.items()))
 
-    def remembered(self, slot: Hashable, state: Hashable, work: Callable[[], Found]) -> Found:
-        """Neighbouring nodes differ in one decision, so the last answer mostly still holds."""
-        if slot not in self._kept or self._kept[slot][0] != state:
-            self._kept[slot] = state, work()
-        return self._kept[slot][1]
-
     def unit_price(self, node: Node, part: Part | None) -> float:
         if part is None or not part.breaks or part not in self.decomposition.tiers:
             return part.price if part else 0.0
@@ -188,7 +141,7 @@ class Usage:
     def kits(self, node: Node, station_class: StationClass) -> KitUsage:
         state = [node.sets.get((kind, station_class)) for kind in ("kit", "hpa")]
         state += [node.sets["tier", part][-1:] for part in self.decomposition.tiers]
-        return self.remembered(station_class, tuple(state), lambda: self._kits(node, station_class))
+        return self.memory.recall(station_class, tuple(state), lambda: self._kits(node, station_class))
 
     def part_prices(self, node: Node, station_class: StationClass, kind: str) -> Array:
         parts, of_choice = station_class.kits.parts(kind)
@@ -259,7 +212,7 @@ class Usage:
         last_hpa = node.sets.get(("hpa", dedicated.sender), (10**6,))[-1]
         left = node.sets.get(self.decomposition.modcod_key(dedicated))
         state = (*required, *(each.shares.version for each in required), peaks, last_hpa, left)
-        return self.remembered(
+        return self.memory.recall(
             dedicated, state, lambda: self._dedicated(dedicated, required, peaks, last_hpa, left)
         )
 
@@ -273,11 +226,11 @@ class Usage:
     ) -> DedicatedUsage:
         sender, baud = take(required[0].sender, np.s_[:, :, None]), dedicated.modes.symbol_rate_baud
         backoff_db = dedicated.modes.hpa_backoff_db[:, None]
-        ceiling, allocated_hz, per_share_w, load_w, weights = self.remembered(
+        ceiling, allocated_hz, per_share_w, load_w, weights = self.memory.recall(
             (dedicated, "fixed"),
             required[0],
             lambda: (
-                _ceiling(dedicated.tables, sender, baud, dedicated.modes),
+                share_ceiling(dedicated.tables, sender, baud, dedicated.modes),
                 dedicated.channel.slot_hz(baud, column(c.spacing for c in dedicated.carriers)[:, None])[
                     :, None
                 ],
@@ -313,7 +266,7 @@ class Usage:
         shares = pair.shares(lead, own, left, concrete=concrete)
         last_hpas = [node.sets.get(("hpa", end), (-1,))[-1] for end in (owner, far)]
         state = shares, shares.version, *last_hpas
-        return self.remembered(dedicated, state, lambda: self._both_ways(dedicated, shares, *last_hpas))
+        return self.memory.recall(dedicated, state, lambda: self._both_ways(dedicated, shares, *last_hpas))
 
     def _both_ways(
         self, dedicated: DedicatedCarrier, shares: PairedShares, own_last_hpa: int, far_last_hpa: int
@@ -323,8 +276,8 @@ class Usage:
         assert owner is not None
         lead_share, own_share = shares.shares()
         lead_sender, own_sender = (take(each.sender, np.s_[:, :, None]) for each in (shares.lead, shares.own))
-        lead_ceiling = _ceiling([pair.table], lead_sender, pair.modes.symbol_rate_baud, pair.modes)
-        own_ceiling = _ceiling(
+        lead_ceiling = share_ceiling([pair.table], lead_sender, pair.modes.symbol_rate_baud, pair.modes)
+        own_ceiling = share_ceiling(
             dedicated.tables, own_sender, dedicated.modes.symbol_rate_baud, dedicated.modes
         )
         lead_baud, own_baud = pair.modes.symbol_rate_baud[0, left, None], dedicated.modes.symbol_rate_baud[0]
@@ -361,118 +314,4 @@ class Usage:
         return DedicatedUsage(required, width_hz, own_share, own_w, hpa, any_viable, terms, lead_share)
 
     def broadcast(self, node: Node, broadcast: BroadcastCarrier) -> BroadcastUsage:
-        senders = node.choice(broadcast.sender, sending=True)
-        required = [
-            each.table.required(senders, node.choice(each.station_class, sending=False))
-            for each in broadcast.receptions
-        ]
-        left, span = node.sets.get(self.decomposition.modcod_key(broadcast)), node.span(("level", broadcast))
-        state = (*required, *(each.shares.version for each in required), left, span)
-        work = self._adaptive if broadcast.carrier.acm else self._constant
-        return self.remembered(broadcast, state, lambda: work(broadcast, required, left or (), span))
-
-    def _broadcast_weights(self, broadcast: BroadcastCarrier) -> list[dict[Key, float]]:
-        found = self._carrier_weights([broadcast.carrier], broadcast.sender)
-        return [{key: float(weight[0]) for key, weight in weights.items()} for weights in found]
-
-    def _constant(
-        self,
-        broadcast: BroadcastCarrier,
-        required: list[RequiredPower],
-        left: tuple[int, ...],
-        span: tuple[float, float],
-    ) -> BroadcastUsage:
-        sender, numbers = take(required[0].sender, (0, 0)), np.array(left)
-        baud = broadcast.modes.symbol_rate_baud
-
-        def easiest() -> list[tuple[Indices, Array]]:
-            one_sender = take(required[0].sender, np.s_[:1, :1, None])
-            ceilings = [
-                _ceiling([each.table], one_sender, baud, broadcast.modes) for each in broadcast.receptions
-            ]
-            ceiling = np.concatenate(ceilings).min(axis=(0, 1))
-            usable = fits_its_band(broadcast.channel, [broadcast.carrier], broadcast.modes)[0]
-            ceiling = np.where(usable & (sender.least_share <= ceiling), ceiling, -1.0)[numbers]
-            shares = [each.shares.share[:, :, numbers] for each in required]
-            shares = [np.where(share <= ceiling, share, np.inf) for share in shares]
-            return [(numbers[share.argmin(axis=2)], share.min(axis=2)) for share in shares]
-
-        found = self.remembered(
-            (broadcast, "easiest"), (*required, *(each.shares.version for each in required), left), easiest
-        )
-        receptions = {
-            reception: ReceptionUsage(each, modcod_index, np.where(level < span[1], level, np.inf), _NO_BAUD)
-            for reception, each, (modcod_index, level) in zip(
-                broadcast.receptions, required, found, strict=True
-            )
-        }
-        level = max(
-            span[0],
-            float(sender.least_share),
-            *(each.level.min(axis=1).max() for each in receptions.values()),
-        )
-        per_hz, per_share, per_watt = self._broadcast_weights(broadcast)
-        backoff = from_db(broadcast.modes.hpa_backoff_db[0, numbers].min())
-        rating_w = sender.rating_w * backoff
-        slot_hz = broadcast.channel.slot_hz(baud[0, numbers].min(), broadcast.carrier.spacing)
-        fixed = _scaled(per_hz, float(slot_hz)) | _scaled(per_watt, float(sender.load_w * backoff))
-        return BroadcastUsage(
-            receptions, level, level, np.inf, fixed, per_share | _scaled(per_watt, float(rating_w))
-        )
-
-    def _adaptive(
-        self,
-        broadcast: BroadcastCarrier,
-        required: list[RequiredPower],
-        _: tuple[int, ...],
-        span: tuple[float, float],
-    ) -> BroadcastUsage:
-        carrier, sender = broadcast.carrier, take(required[0].sender, (0, 0))
-        grounds = (each.table.links.ground_share_per_baud.min() for each in broadcast.receptions)
-        ceiling = min(sender.mask_share_per_baud, *grounds)
-        top = float(min(np.nextafter(span[1], 0), ceiling))
-        receptions = {
-            reception: _on_the_ladder(reception, each, top)
-            for reception, each in zip(broadcast.receptions, required, strict=True)
-        }
-        level = max(span[0], *(each.shares.share[:, :, 0].min(axis=1).max() for each in required))
-        per_hz, per_share, per_watt = self._broadcast_weights(broadcast)
-        backoff = from_db(broadcast.modes.hpa_backoff_db[0, 0])
-        power = per_share | _scaled(per_watt, float(sender.rating_w * backoff))
-        fixed = _scaled(per_hz, broadcast.channel.transponder.guard_hz)
-        fixed |= _scaled(per_watt, float(sender.load_w * backoff))
-        least_baud, most_baud = carrier.least_symbol_rate_baud, carrier.most_symbol_rate_baud
-        per_baud = _scaled(per_hz, carrier.spacing)
-        floats = least_baud < most_baud
-        if np.isinf(sender.most_share):
-            per_baud |= _scaled(power, level)
-            return BroadcastUsage(receptions, level, least_baud, most_baud, fixed, per_baud, floats)
-        # A fixed power is spread thinly enough for the masks, and thickly enough for the level.
-        least_baud = max(least_baud, float(sender.least_share / ceiling))
-        most_baud = min(most_baud, float(sender.most_share / level)) if level else most_baud
-        for key, amount in _scaled(power, float(sender.least_share)).items():
-            fixed[key] = fixed.get(key, 0.0) + amount
-        return BroadcastUsage(receptions, level, least_baud, most_baud, fixed, per_baud, floats)
-
-
-def _highest_rung(share_per_baud: Array, top: float) -> tuple[Indices, Array]:
-    """And the level that it needs, which is infinite where no rung is within reach."""
-    rung = share_per_baud.shape[2] - 1 - (share_per_baud[:, :, ::-1] <= top).argmax(axis=2)
-    need = np.take_along_axis(share_per_baud, rung[:, :, None], axis=2)[:, :, 0]
-    return rung, np.where(need <= top, need, np.inf)
-
-
-def _on_the_ladder(reception: Reception, required: RequiredPower, top: float) -> ReceptionUsage:
-    """With no committed rate, only the lowest rung must hold in a fade."""
-    carrier, rungs, shares = reception.broadcast.carrier, reception.broadcast.modes, required.shares
-    rung, level = _highest_rung(shares.share if carrier.rate_bit_s else shares.share[:, :, :1], top)
-    bauds = [reception.demand * rungs.needed_baud[0, rung]] if carrier.rate_bit_s else []
-    if carrier.clear_sky_rate_bit_s:
-        clear_rung, clear_level = _highest_rung(shares.in_clear_sky(shares.most_noise), top)
-        level = np.maximum(level, clear_level)
-        bauds.append(reception.demand * rungs.clear_baud[0, clear_rung])
-    return ReceptionUsage(required, rung, level, *bauds)
-
-
-def _scaled(weights: dict[Key, float], factor: float) -> dict[Key, float]:
-    return {key: weight * factor for key, weight in weights.items()}
+        return self.broadcasters[broadcast].usage(node)

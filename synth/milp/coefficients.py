@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from linkwright.models.system.network import MAXIMISED, Carrier, Goal, Network, 
 from linkwright.synth.candidates.decomposition import fits_its_band
 from linkwright.synth.candidates.kits import Kits, antennas_of
 from linkwright.synth.candidates.required_power import Table
-from linkwright.synth.formulation.resources import share_ceilings
+from linkwright.synth.formulation.ceilings import share_ceiling
 
 MOST_LINK_VARIABLES = 100_000
 
@@ -145,7 +144,7 @@ def _table(channel: Channel, carrier: Carrier, menus: dict[str, Menu]) -> Carrie
     sending = take(next(iter(tables.values())).sender, np.s_[:, :, None])
     rating_w = (sending.rating_w * from_db(mode.hpa_backoff_db)[:, None])[0]
     load_w = sending.needs_w(0.0, mode.hpa_backoff_db[:, None])[0]
-    ceiling = reduce(np.minimum, share_ceilings(list(tables.values()), sending, baud, mode).values())[0]
+    ceiling = share_ceiling(list(tables.values()), sending, baud, mode)[0]
     if sender and sender.hpa:
         ceiling = np.minimum(ceiling, (sender.kits.ratings_w[max(sender.hpa)] - load_w) / rating_w)
     usable = fits_its_band(channel, [carrier], mode) & (sending.least_share[0] <= ceiling)

@@ -15,6 +15,7 @@ from linkwright.models.budget.forward import work_budget
 from linkwright.models.system.equipment import Dish, Hpa, SizeRange
 from linkwright.models.system.network import Network, Station
 from linkwright.synth.candidates.kits import DishSpan
+from linkwright.synth.optimise.sample import start_from_a_sample
 from linkwright.synth.optimise.variations import holding, with_station, with_stations
 from linkwright.synth.results.errors import confirm_bound
 from linkwright.synth.search.minimise import Least, Question, is_small, least_listed
@@ -110,6 +111,7 @@ def least(network: Network, question: Question, options: SolveOptions) -> Least:
     """The design with the least of one measure, where dishes and HPAs may also be of any size in a range."""
     sizes = _first_sizes(network)
     if not sizes:
+        start_from_a_sample(network, question, options)
         return least_listed(network, question, options)
 
     best, bound, gap = Least(None, question.incumbent_value, 0.0), 0.0, options.gap / 10

@@ -12,6 +12,7 @@ from linkwright.synth.search.minimise import EXACT_GAP, Least, any_design
 from linkwright.synth.search.options import SolveOptions
 
 _MOST_SPANS, _SAMPLES = 600, 60
+_FIRST_STEP = 1.05
 
 
 @dataclass
@@ -45,11 +46,21 @@ class Bracket:
             self.proven = score
         return outcome.design is not None
 
-    def bisect(self, hardest: float, easiest: float, gap: float) -> None:
+    def _around(self, guess: float, low: float, high: float) -> tuple[float, float]:
+        """Narrower ends, from steps that grow away from the guess."""
+        step = _FIRST_STEP
+        while low < guess < high and not self.options.spent:
+            low, high, guess = (
+                (low, guess, guess / step) if self.admits(guess) else (guess, high, guess * step)
+            )
+            step **= 3
+        return low, high
+
+    def bisect(self, hardest: float, easiest: float, gap: float, guess: float = 0.0) -> None:
         """On the same condition as `admits`."""
-        if not self.admits(easiest) or self.admits(hardest):
+        low, high = self._around(guess, hardest, easiest)
+        if not self.admits(high) or (low == hardest and self.admits(low)):
             return
-        low, high = hardest, easiest
         while math.log(high / low) > 0.9 * max(gap, EXACT_GAP) and not self.options.spent:
             middle = math.sqrt(low * high)
             low, high = (low, middle) if self.admits(middle) else (middle, high)

@@ -59,12 +59,15 @@ def value_of(objective: Quantity, score: float) -> float:
     return score
 
 
-def optimise(network: Network, goal: Goal, options: SolveOptions) -> Optimum:
-    """The best design for any objective, with its bound. A dish or a maximum takes many searches."""
+def optimise(network: Network, goal: Goal, options: SolveOptions, guess: float = 0.0) -> Optimum:
+    """The best design for any objective, with its bound.
+
+    A dish or a maximum takes many searches. A good `guess` at a maximum's score saves some.
+    """
     if goal.objective.name == "dish":
         return _smallest_dish(network, goal, options)
     if goal.objective.name in MAXIMISED:
-        return _greatest(network, goal, options)
+        return _greatest(network, goal, options, guess)
     found = least(network, Question(goal.objective, goal.limits), options)
     if found.design is None:
         return Optimum(None, math.inf, found.bound)
@@ -177,13 +180,15 @@ def _lies_in_stretches(network: Network, objective: Quantity) -> bool:
     return objective.name == "rate" and bool(vary.eased_by_rate(network, objective))
 
 
-def _bracketed(network: Network, goal: Goal, options: SolveOptions, gap: float) -> Bracket:
+def _bracketed(
+    network: Network, goal: Goal, options: SolveOptions, gap: float, guess: float = 0.0
+) -> Bracket:
     ask, hardest, easiest = requirement_scale(network, goal.objective)
     bracket = Bracket(lambda score: ask(network, score), goal.limits, options)
     if _lies_in_stretches(network, goal.objective):
         bracket.sweep(partial(_rates_between, network, goal.objective), hardest, easiest, gap)
     else:
-        bracket.bisect(hardest, easiest, gap)
+        bracket.bisect(hardest, easiest, gap, guess)
     return bracket
 
 
@@ -194,9 +199,9 @@ def has_design(network: Network, goal: Goal, options: SolveOptions) -> bool:
     return least(least_demanding(network, goal), any_design(goal.limits), options).design is not None
 
 
-def _greatest(network: Network, goal: Goal, options: SolveOptions) -> Optimum:
+def _greatest(network: Network, goal: Goal, options: SolveOptions, guess: float) -> Optimum:
     ask, hardest, easiest = requirement_scale(network, goal.objective)
-    best = _cheapest(_bracketed(network, goal, options, options.gap), easiest)
+    best = _cheapest(_bracketed(network, goal, options, options.gap, guess), easiest)
     if best.score <= hardest:
         # No availability is stated above the range of the rain method. A rate or a margin has no such end.
         ends = goal.objective.name == "availability"

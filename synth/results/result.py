@@ -33,6 +33,8 @@ _CIRCUIT_KEY = "circuit_availability_percent"  # in a table, the worst circuit o
 def _plain(value: Any) -> Any:
     if isinstance(value, float):
         return float(value)
+    if value is None or isinstance(value, str):
+        return value
     if is_dataclass(value):
         return {key: _plain(each) for key, each in vars(value).items() if not key.startswith("_")}
     if isinstance(value, dict):

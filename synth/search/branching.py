@@ -3,12 +3,14 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from linkwright.models.maths.arrays import Array, Indices, from_db
 from linkwright.synth.bounds.pricing import Duals
-from linkwright.synth.candidates.decomposition import StationClass, pool_of
+from linkwright.synth.bounds.sweep import Grids
+from linkwright.synth.candidates.decomposition import BroadcastCarrier, StationClass, pool_of
 from linkwright.synth.formulation.assignments import Activities, Assignment, cheapest_hpa, loads_w, tier_at
 from linkwright.synth.formulation.node import Key, Node
 from linkwright.synth.formulation.objectives import weight_per_leased_hz
@@ -18,6 +20,9 @@ from linkwright.synth.formulation.resources import Usage
 _UNPRICED_SHARE = 0.01
 # Receivers trade dish against level, so halving a level uncovers only part of the misfit. Found by trial.
 _LEVEL_YIELD = 0.4
+_SWEPT_YIELD = 0.01  # of a setting whose cells have bounds of their own already
+_ADAPTIVE_SWEPT_YIELD = 0.05
+_AROUND_BEST = 1 / 6  # of a swept span, which becomes a node of its own
 
 
 @dataclass(frozen=True)
@@ -25,8 +30,9 @@ class Split:
     """`slack` estimates how much of the objective the split may uncover."""
 
     slack: float
-    nodes: tuple[Node, Node]
+    nodes: tuple[Node, ...]
     milp_settles_it: bool = False
+    parts_kits: bool = False
 
 
 def _halves(node: Node, key: Key, lower: list[bool]) -> tuple[Node, Node]:
@@ -58,7 +64,9 @@ class Splitter:
         activities: Activities,
         duals: Duals,
         scale: float,
+        swept: Grids,
     ):
+        self.swept = swept
         self.usage, self.node, self.assignment, self.activities = usage, node, assignment, activities
         self.duals, self.unpriced = duals, _UNPRICED_SHARE * scale
         self.money = sum(self._duals_of("cost"))
@@ -109,7 +117,7 @@ class Splitter:
                     lower = (
                         values[left] <= chosen if chosen < values[left].max() else values[left] < chosen
                     ).tolist()
-                yield Split(slack, _halves(self.node, ("kit", hub), lower))
+                yield Split(slack, _halves(self.node, ("kit", hub), lower), parts_kits=True)
 
     def _upc_slack(self, hub: StationClass, range_db: float) -> float:
         """The relaxation grants the widest range of power control without the HPA that it takes."""
@@ -159,20 +167,36 @@ class Splitter:
                     widths_hz = widths_hz * (group.carrier_count or 1)
                 slack = self._worth(("allocated", pool_of(carrier)), carrier.transponder) * np.ptp(widths_hz)
                 slack += self.unpriced * math.log(widths_hz.max() / widths_hz.min())
-                ranks = np.argsort(np.argsort(widths_hz, kind="stable"))
-                yield Split(float(slack), _halves(self.node, key, _below_median(ranks)))
+                lower = _below_median(np.argsort(np.argsort(widths_hz, kind="stable")))
+                if isinstance(key[1], BroadcastCarrier) and key[1] in self.swept:
+                    slack *= _SWEPT_YIELD
+                    best = self.swept[key[1]].lowest()[0]
+                    lower = [each == best for each in left]
+                yield Split(float(slack), _halves(self.node, key, lower))
 
     def _broadcast(self) -> Iterator[Split]:
         for broadcast in self.usage.decomposition.broadcasts:
             carrier, pool = broadcast.carrier, pool_of(broadcast.carrier)
-            found = self.usage.broadcast(self.node, broadcast)
-            needed = self.activities.levels[broadcast]
-            if needed > found.level:
-                short = (needed - found.level) * (self.activities.sizes[broadcast] if carrier.acm else 1)
-                slack = self._worth(("share", pool), carrier.transponder) * short
-                slack += self.unpriced * math.log(needed / found.level)
-                nodes = _spans(self.node, ("level", broadcast), found.level, needed)
-                yield Split(_LEVEL_YIELD * slack, nodes, milp_settles_it=not carrier.acm)
+            key, needed, part = ("level", broadcast), self.activities.levels[broadcast], _LEVEL_YIELD
+            low, high = self.node.span(key)
+            if broadcast in self.swept and (level := self.swept[broadcast].lowest()[1]):
+                width = min(math.log(high / low), 1.0) if low else 1.0
+                charged, needed, part, reach = (
+                    level,
+                    level * (1 + width),
+                    part * (_ADAPTIVE_SWEPT_YIELD if carrier.acm else _SWEPT_YIELD),
+                    math.exp(width * _AROUND_BEST),
+                )
+                cuts = sorted({low, max(level / reach, low), min(level * reach, high), high})
+                nodes = tuple(self.node.with_span(key, *span) for span in pairwise(cuts))
+            elif needed > (charged := self.usage.broadcast(self.node, broadcast).level):
+                nodes = _spans(self.node, key, charged, needed)
+            else:
+                continue
+            short = (needed - charged) * (self.activities.sizes[broadcast] if carrier.acm else 1)
+            slack = self._worth(("share", pool), carrier.transponder) * short
+            slack += self.unpriced * math.log(needed / charged)
+            yield Split(part * slack, nodes, milp_settles_it=not carrier.acm)
 
     def _bursts(self) -> Iterator[Split]:
         for key, peak in self.activities.peaks.items():

@@ -12,13 +12,15 @@ from typing import TYPE_CHECKING
 from linkwright.problems.values.errors import InputError
 
 if TYPE_CHECKING:
-    from linkwright.models.system.network import Network
+    from linkwright.models.system.network import Network, Quantity
+    from linkwright.synth.bounds.pricing import RowDuals
     from linkwright.synth.candidates.decomposition import Decomposition
     from linkwright.synth.formulation.solutions import Solution
 
 DEFAULT_GAP = 1e-4
 DEFAULT_TIME_LIMIT_S = 300.0
 SIDE_QUESTION_WORK = 20_000.0
+SEARCHING = "Searching"  # opens each status of the search itself
 _GRACE_S = 10.0
 
 
@@ -36,6 +38,8 @@ class SolveOptions:
     # What one search leaves for the next, which is mostly of a like problem.
     decompositions: list["Decomposition"] = field(default_factory=list)
     last_design: "Network | None" = None
+    sample_design: "Network | None" = None  # of a few sites, which is a start but no answer
+    last_duals: dict["Quantity", "RowDuals"] = field(default_factory=dict)  # by objective
     watch: Callable[["Solution", float], None] | None = None  # told each search's best so far, and its bound
 
     @property
@@ -66,7 +70,8 @@ class SolveOptions:
 
     def forget(self) -> None:
         """The next search goes just as it would in a new run."""
-        self.decompositions, self.last_design = [], None
+        self.decompositions, self.last_design, self.last_duals = [], None, {}
+        self.sample_design = None
 
     def tell(self, message: str) -> None:
         if self.progress is not None:

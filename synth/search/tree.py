@@ -1,11 +1,9 @@
 """Branch and bound over the shared decisions, with Lagrangian bounds and a MILP on what they leave."""
 
-import heapq
 import logging
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from itertools import count
 
 import numpy as np
 
@@ -13,13 +11,15 @@ from linkwright.models.system.network import Quantity
 from linkwright.synth.bounds.master import Master, NoDuals
 from linkwright.synth.bounds.pricing import Duals, Pricer, SubproblemSolution
 from linkwright.synth.bounds.reduced_costs import fix_by_reduced_cost
+from linkwright.synth.bounds.sweep import Grids, Sweeper
 from linkwright.synth.candidates.decomposition import Decomposition
 from linkwright.synth.formulation.assignments import (
     SLACK,
     Assignment,
     activities_of,
-    make_exact,
-    make_pairs_exact,
+    closes_exactly,
+    is_viable,
+    refine,
 )
 from linkwright.synth.formulation.constraints import Scope
 from linkwright.synth.formulation.node import Node, parted_around
@@ -30,15 +30,20 @@ from linkwright.synth.milp.matrix import OBJECTIVE_SIZE
 from linkwright.synth.milp.restricted import Model, Outcome
 from linkwright.synth.results.errors import confirm_bound
 from linkwright.synth.search.branching import Split, Splitter
-from linkwright.synth.search.options import SolveOptions
+from linkwright.synth.search.frontier import Frontier, Open
+from linkwright.synth.search.options import SEARCHING, SolveOptions
 
 SMALL_NETWORK_STATIONS = 8
-_FIRST_CANDIDATES, _MOST_CANDIDATES = 60, 30_000
+_MOST_CANDIDATES = 30_000
 _MOST_PRICING_ROUNDS = 40
-_DIVE_EVERY = 40  # nodes; so that a search cut short has a good design to show
+_WORTHWHILE_RISE = 0.05  # of what parts a bound from the cutoff, from working more entries out
+_FAIR_DUALS = 0.3  # of the same, which better duals may leave unclaimed in a node that survives
+_FIRST_REACH, _REACH_GROWS = 0.02, 3  # the rise that a step of the duals aims at, as a part of the bound
 _ROUND_EVERY = 8
-_PATIENCE = 1e-3
-_FIRST_MILP_NODES = 100
+_FRUITLESS, _FRUITLESS_IN_A_MESH = 3, 100  # MILPs. In a mesh, one over many kits is seldom worth its time
+_IN_FOCUS = 1.15  # times a node's bound: the cells below it are the ones to cut finer
+_NARROW_LEVELS = 1.03  # the ratio of a span's ends within which plain pricing is nearly as good as a sweep
+_PRECISE_DUALS = 0.01  # of the gap
 
 _log = logging.getLogger("linkwright.search")
 
@@ -52,17 +57,15 @@ class Found:
 
 
 @dataclass(frozen=True)
-class _Open:
-    node: Node
-    duals: Duals
-    bound: float
-    extra: int = _FIRST_CANDIDATES
-    milp_nodes: int = _FIRST_MILP_NODES
+class _Priced:
+    """`value` is the bound at these duals alone. `relaxed` was priced in `point`, a part of the node."""
 
-    @property
-    def rank(self) -> float:
-        """A large MILP waits for the nodes just above it, whose designs may make it needless."""
-        return self.bound * (1 + _PATIENCE * math.log(self.extra / _FIRST_CANDIDATES, 8) ** 2)
+    bound: float
+    value: float
+    point: Node
+    relaxed: SubproblemSolution
+    duals: Duals
+    grids: Grids
 
 
 class Search:
@@ -76,6 +79,7 @@ class Search:
     ) -> None:
         self.usage, self.options, self.gap = Usage(decomposition, objective, limits), options, gap
         self.pricer = Pricer(self.usage)
+        self.sweeper = Sweeper(self.pricer)
         self.small = len(decomposition.network.stations) <= SMALL_NETWORK_STATIONS
         self.work_of_pricing = 1 + len(decomposition.network.stations) / 50
         self.objective_ceiling = self._objective_ceiling()
@@ -112,16 +116,22 @@ class Search:
         return float(min([total * 1.001 or 1.0, *(most * SLACK**2 + 1e-300 for most in ceilings)]))
 
     @property
+    def has_incumbent(self) -> bool:
+        """Of this search's finding, or given to it to beat."""
+        return self.incumbent_value < self.objective_ceiling
+
+    @property
     def cutoff(self) -> float:
         """The bound at which a node is pruned."""
-        if self.incumbent_value < self.objective_ceiling:
+        if self.has_incumbent:
             return self.incumbent_value * (1 - self.gap)
         return self.objective_ceiling
 
     @property
     def seconds_left(self) -> float:
-        nothing_yet = self.incumbent_value == self.objective_ceiling
-        return self.options.seconds_left_for_a_first_design if nothing_yet else self.options.seconds_left
+        return (
+            self.options.seconds_left if self.has_incumbent else self.options.seconds_left_for_a_first_design
+        )
 
     @property
     def is_spent(self) -> bool:
@@ -132,135 +142,160 @@ class Search:
     ) -> Found:
         """With `incumbent_value`, only a better design is looked for."""
         self.incumbent_value = min(incumbent_value, self.objective_ceiling)
-        first, *rest = (
-            _Open(each, Duals(), 0.0)
-            for each in parted_around(self.usage.decomposition, self.options.last_design)
-        )
-        ticket = count()
-        waiting = sorted((0.0, -next(ticket), each) for each in rest)
-        dive: _Open | None = first
-        diving, last_dive = True, 0
-        for visited in count(1):
-            stop = self.is_spent or visited > most_nodes or (first_only and self.best is not None)
-            if stop or not (dive or waiting):
-                break
-            if dive is None:
-                diving = self.incumbent_value == self.objective_ceiling or visited >= last_dive + _DIVE_EVERY
-            last_dive = visited if diving else last_dive
-            item, dive = dive or heapq.heappop(waiting)[2], None
-            self.elsewhere = self._bound(waiting, None)
-            self.lowest = min([item.bound, *(rank for rank, *_ in waiting[:1])])
-            # Of two equal bounds, the larger kit's is the less likely to rise.
-            larger_first = reversed(self._visit(item))
-            children = sorted(larger_first, key=lambda child: child.bound)
-            if diving and children and self._is_promising(children[0], item):
-                dive = children.pop(0)
-            for child in children:
-                heapq.heappush(waiting, (child.rank, -next(ticket), child))
+        like = self.options.last_design or self.options.sample_design
+        first, *rest = (Open(each, Duals(), 0.0) for each in parted_around(self.usage.decomposition, like))
+        frontier = Frontier(first, rest)
+        while frontier and not (
+            self.is_spent or self.visits >= most_nodes or (first_only and self.best is not None)
+        ):
+            item = frontier.pop()
+            self.elsewhere, self.lowest = self._bound(frontier), min(item.bound, frontier.next_rank)
+            children = self._visit(item)
+            dive_below = (self.lowest + self.incumbent_value) / 2 if self.has_incumbent else None
+            frontier.add(children, item, dive_below)
             _log.debug(
                 "Node %d: bound %.9g, %d children, %d waiting",
-                visited,
+                self.visits,
                 item.bound,
-                len(children) + bool(dive),
-                len(waiting),
+                len(children),
+                len(frontier),
             )
             if self.options.watch is not None and self.best is not None:
-                self.options.watch(self.best, self._bound(waiting, dive))
+                self.options.watch(self.best, self._bound(frontier))
             if self.options.progress is not None:
-                self.options.tell(self._state(visited, self._bound(waiting, dive)))
-        bound = self._bound(waiting, dive)
+                self.options.tell(self._state(self.visits, self._bound(frontier)))
+        bound = self._bound(frontier)
+        self.usage.forget()
         best = "no design" if self.best is None else f"best {self.best.value:.9g}"
         _log.info(
             "Least %s: %s, bound %.9g, after %d nodes", self.usage.measures[0], best, bound, self.visits
         )
         return Found(self.best, math.inf if bound >= self.objective_ceiling else bound)
 
-    def _is_promising(self, child: _Open, parent: _Open) -> bool:
-        """Whether a dive should go on to it."""
-        hopeful = (
-            self.incumbent_value == self.objective_ceiling
-            or child.bound < (self.lowest + self.incumbent_value) / 2
-        )
-        return hopeful and child.node is not parent.node
-
-    def _bound(self, waiting: list[tuple[float, int, _Open]], dive: _Open | None) -> float:
-        open_bounds = [*(entry[2].bound for entry in waiting), *([dive.bound] if dive else [])]
-        return min(self.incumbent_value, self.closed_bound, *open_bounds)
+    def _bound(self, frontier: Frontier) -> float:
+        return min(self.incumbent_value, self.closed_bound, frontier.bound)
 
     def _state(self, visited: int, bound: float) -> str:
         if self.best is None:
-            return f"Searching: node {visited}"
+            return f"{SEARCHING}: node {visited}"
         gap = 1 - bound / self.best.value if self.best.value else 0.0
-        return f"Searching: node {visited}, gap {100 * gap:.3f} %"
+        return f"{SEARCHING}: node {visited}, gap {100 * gap:.3f} %"
 
-    def _close(self, bound: float) -> list[_Open]:
+    def _close(self, bound: float) -> list[Open]:
         self.closed_bound = min(self.closed_bound, bound)
         return []
 
-    def _consider(self, node: Node, assignment: Assignment, bound: float) -> bool:
+    def _consider(self, node: Node, assignment: Assignment, bound: float, duals: Duals) -> bool:
         """`bound` is the node's. Once settled, the assignment may turn out to lie in another one."""
         solution = settle(self.usage, node, assignment) if node.is_concrete else None
-        if solution and solution.value < self.incumbent_value and self.usage.decomposition.pairs:
-            closes = make_pairs_exact(self.usage, node, assignment)
+        if (
+            solution
+            and solution.value < self.incumbent_value
+            and refine(self.usage, node, assignment, roughly=False)
+        ):
+            node = node.with_open_levels()  # since an exact entry may lie just above its cell
+            closes = closes_exactly(self.usage, node, assignment)
             solution = settle(self.usage, node, assignment) if closes else None
         if solution is None or solution.value >= self.incumbent_value:
             return False
         confirm_bound(min(bound, self.elsewhere), solution.value, "A design")
         self.best, self.incumbent_value = solution, solution.value
+        self.options.last_duals[self.usage.measures[0]] = duals.rows
         _log.debug("New incumbent: %.9g", solution.value)
         return True
 
-    def _price_exactly(self, node: Node, duals: Duals) -> SubproblemSolution | float:
-        """Until the first design is found there is nothing to prune against, and rough bounds will do."""
-        while True:
-            self.options.work += self.work_of_pricing
-            relaxed = self.pricer.price(node, duals, self.cutoff)
-            if isinstance(relaxed, float) or (
-                self.incumbent_value == self.objective_ceiling and not self._must_be_exact(node)
-            ):
-                return relaxed
-            if not make_exact(self.usage, node, relaxed.assignment):
-                return relaxed
-
-    def _must_be_exact(self, node: Node) -> bool:
-        return node.is_concrete or self.visits > 40
-
-    def _best_duals(
-        self, item: _Open, *, precise: bool = False, every_round: bool = False
-    ) -> tuple[SubproblemSolution, Duals] | float:
+    def _price(self, node: Node, duals: Duals, grids: Grids) -> _Priced | float:
         """Only the bound, where that prunes the node."""
-        duals, best = item.duals, None
-        last_mix, self.tried = math.inf, []
+        self.options.work += self.work_of_pricing
+        if not grids:
+            relaxed = self.pricer.price(node, duals, self.cutoff)
+            return (
+                relaxed
+                if isinstance(relaxed, float)
+                else _Priced(relaxed.bound, relaxed.bound, node, relaxed, duals, grids)
+            )
+        swept = self.sweeper.sweep(node, duals, grids, self.cutoff)
+        if swept is None or swept.bound >= self.cutoff:
+            return math.inf if swept is None else swept.bound
+        for point in (swept.point, node):
+            if not isinstance(relaxed := self.pricer.price(point, duals, math.inf, swept.sets), float):
+                return _Priced(swept.bound, swept.value, point, relaxed, duals, swept.grids)
+        return math.inf
+
+    def _price_exactly(self, node: Node, duals: Duals, grids: Grids, precise: bool) -> _Priced | float:
+        """In a node that has no design to offer yet, only for as long as that raises the bound."""
+        last = -math.inf
+        while True:
+            priced = self._price(node, duals, grids)
+            if isinstance(priced, float):
+                return priced
+            rise, last = priced.value - last, priced.value
+            if not priced.point.is_concrete and rise < _WORTHWHILE_RISE * min(
+                self.cutoff - last, 0.05 * last
+            ):
+                return priced
+            if not refine(self.usage, priced.point, priced.relaxed.assignment, roughly=not precise):
+                return priced
+
+    def _best_duals(self, item: Open, *, precise: bool = False, every_round: bool = False) -> _Priced | float:
+        """Only the bound, where that prunes the node."""
+        duals, grids, best, bound = item.duals, item.grids, None, item.bound
+        last_mix, reach, self.tried = math.inf, _FIRST_REACH / _REACH_GROWS, []
+        # With no duals yet, the first round only sets up the LP, and the second has those of the last design.
+        hint = None if duals.rows else self.options.last_duals.get(self.usage.measures[0])
         for _ in range(_MOST_PRICING_ROUNDS):
-            relaxed = self._price_exactly(item.node, duals)
-            if isinstance(relaxed, float):
-                return relaxed
-            activities = activities_of(self.usage, item.node, relaxed.assignment)
-            self.tried += [relaxed] * self.small
+            priced = (
+                self._price(item.node, duals, grids)
+                if hint
+                else self._price_exactly(item.node, duals, grids, precise)
+            )
+            if isinstance(priced, float):
+                return priced
+            grids, bound, assignment = priced.grids, max(bound, priced.bound), priced.relaxed.assignment
+            activities = activities_of(self.usage, priced.point, assignment)
+            self.tried += [priced.relaxed] * self.small
             if best is None:
                 scope = Scope(self.usage, item.node, activities)
-                self.master.start(scope, self._scale(relaxed.bound, activities.used[OBJECTIVE]))
-            if best is None or relaxed.bound > best[0].bound:
-                best = relaxed, duals
-            if every_round or best[0] is relaxed:
-                self._consider(item.node, relaxed.assignment, max(item.bound, relaxed.bound))
-            if (bound := best[0].bound) >= self.cutoff:
+                self.master.start(scope, self._scale(priced.value, activities.used[OBJECTIVE]))
+            if best is None or priced.value > best.value:
+                best = priced
+            if (every_round or best is priced) and not hint:
+                self._consider(priced.point, assignment, bound, duals)
+            if bound >= self.cutoff:
                 return bound
             try:
                 mix, new_duals = self.master.add_assignment(activities)
             except NoDuals as error:
                 self.options.solver_errors.append(str(error))
                 break
+            if hint:
+                duals, hint = self.master.duals_like(hint), None
+                continue
             if self.is_spent:
                 break
             # Once the node cannot be pruned, its duals need only be fair.
-            fair = 0.1 * min(self.cutoff - mix, 0.05 * mix)
-            enough = 1e-7 * mix if precise else max(fair, 0.05 * self.gap * mix, 1e-9 * mix)
-            if mix - bound <= enough or (mix >= last_mix and new_duals.of == duals.of):
+            fair = _FAIR_DUALS * min(self.cutoff - mix, 0.05 * mix)
+            enough = (
+                max(1e-7, _PRECISE_DUALS * self.gap) * mix
+                if precise
+                else max(fair, 0.05 * self.gap * mix, 1e-9 * mix)
+            )
+            if mix - (bound if grids else best.value) <= enough or (
+                mix >= last_mix and new_duals.of == duals.of
+            ):
                 break
-            duals, last_mix = new_duals, mix
+            # Few assignments give wild duals, so go only as far as promises a fair rise, and on if it came.
+            reach *= _REACH_GROWS if best is priced else 1
+            aim, promised = reach * abs(best.value), mix - best.value
+            short_step = 0 < aim < promised and mix < last_mix
+            duals, last_mix = best.duals.toward(new_duals, aim / promised) if short_step else new_duals, mix
         assert best is not None
-        return best
+        if not is_viable(self.usage, best.point, best.relaxed.assignment):
+            # An entry has been worked exactly since it was priced, and is out of reach.
+            if isinstance(again := self._price_exactly(item.node, best.duals, grids, precise), float):
+                return again
+            best, grids = again, again.grids
+        return replace(best, bound=bound, grids=grids)
 
     def _scale(self, *hints: float) -> float:
         if 0 < self.incumbent_value < self.objective_ceiling:
@@ -269,24 +304,43 @@ class Search:
             return min(max(hints), self.objective_ceiling)
         return self.objective_ceiling if math.isfinite(self.objective_ceiling) else 1.0
 
-    def _visit(self, item: _Open) -> list[_Open]:
+    def _visit(self, item: Open) -> list[Open]:
         self.visits += 1
         if item.bound >= self.cutoff:
             return self._close(item.bound)
-        # Among many remotes, only precise duals put the right few on the candidate list.
-        for precise in (False,) if self.small else (False, True):
-            found = self._best_duals(item, precise=precise)
+        if grids := self.sweeper.grids(item.node, item.grids):
+            found = self._best_duals(replace(item, grids=grids))
             if isinstance(found, float):
                 return self._close(found)
-            relaxed, duals = found
-            item = replace(item, duals=duals, bound=max(item.bound, relaxed.bound))
-            splits = self._splitter(item, relaxed.assignment).splits(self.master.amounts())
+            node, closed = self.sweeper.trimmed(item.node, found.grids, self.cutoff)
+            self._close(closed)
+            item = replace(item, node=node, duals=found.duals, bound=found.bound, grids=found.grids)
+            if parts := self.sweeper.zoomed(node, found.grids, found.bound * _IN_FOCUS):
+                return self._without_pricing(item, parts)
+            splits = self._splitter(item, found.point, found.relaxed.assignment, found.grids).splits(
+                self.master.amounts()
+            )
+            if not self.has_incumbent:
+                # A design needs one kit at each hub, and the cells offer the rest.
+                splits.sort(key=lambda split: not split.parts_kits)
+            self._round(item, found.relaxed.assignment)
+            spans = (node.span(("level", broadcast)) for broadcast in grids)
+            wide = not self.small and any(high > _NARROW_LEVELS * low for low, high in spans)
+            if splits and (wide or not self._time_for_milp(item, splits)):
+                return self._children(item, splits[0])
+        # Among many remotes, only precise duals put the right few on the candidate list.
+        for precise in (False,) if self.small else (True,) if grids else (False, True):
+            found = self._best_duals(replace(item, grids={}), precise=precise)
+            if isinstance(found, float):
+                return self._close(found)
+            item, relaxed = replace(item, duals=found.duals, bound=found.bound), found.relaxed
+            splits = self._splitter(item, item.node, relaxed.assignment, {}).splits(self.master.amounts())
             self._round(item, relaxed.assignment)
             if splits and not self._time_for_milp(item, splits):
                 return self._children(item, splits[0])
         return self._solve_milp(item, relaxed, splits)
 
-    def _round(self, item: _Open, assignment: Assignment) -> None:
+    def _round(self, item: Open, assignment: Assignment) -> None:
         """In a mesh, try the kits that the hubs chose: a dive would fix them only one at a time."""
         hubs = [hub for hub in self.usage.decomposition.hubs if not hub.is_merged]
         kits = tuple(int(assignment.kit[hub][0]) for hub in hubs)
@@ -304,41 +358,59 @@ class Search:
             node = node.with_set(("kit", hub), (kit,))
         if node.is_concrete:
             tried = self.tried
-            self._best_duals(replace(item, node=node), every_round=True)
+            self._best_duals(replace(item, node=node, grids={}), every_round=True)
             self.tried = tried
 
-    def _splitter(self, item: _Open, assignment: Assignment) -> Splitter:
-        activities = activities_of(self.usage, item.node, assignment)
-        return Splitter(self.usage, item.node, assignment, activities, item.duals, self._scale(item.bound))
+    def _splitter(self, item: Open, point: Node, assignment: Assignment, swept: Grids) -> Splitter:
+        activities = activities_of(self.usage, point, assignment)
+        return Splitter(
+            self.usage, item.node, assignment, activities, item.duals, self._scale(item.bound), swept
+        )
 
-    def _time_for_milp(self, item: _Open, splits: list[Split]) -> bool:
+    def _time_for_milp(self, item: Open, splits: list[Split]) -> bool:
         if not item.node.is_concrete:
             # Where whole numbers keep defeating the bound, one MILP may rule out many hubs at once.
-            return self.small and self.fruitless_milps >= 3
+            is_mesh = len(self.usage.decomposition.hubs) > 1
+            return self.small and self.fruitless_milps >= (_FRUITLESS_IN_A_MESH if is_mesh else _FRUITLESS)
         if self.small and all(split.milp_settles_it for split in splits):
             return True
         # Splitting cannot close the gap, so the fault lies with the remotes' whole numbers.
         return splits[0].slack < 0.1 * min(self.cutoff - item.bound, 0.02 * item.bound)
 
-    def _children(self, item: _Open, split: Split) -> list[_Open]:
+    def _without_pricing(self, item: Open, nodes: list[Node]) -> list[Open]:
+        """Each has the bounds of its own cells."""
         children = []
-        for node in split.nodes:
-            relaxed = self.pricer.price(node, item.duals, self.cutoff)
-            if isinstance(relaxed, float):
-                self._close(relaxed)
-            else:
-                children.append(_Open(node, item.duals, max(item.bound, relaxed.bound)))
+        for node in nodes:
+            grids = self.sweeper.grids(node, item.grids)
+            bound = max([item.bound, *(float(each.bounds.min()) for each in grids.values())])
+            children.append(Open(node, item.duals, bound, grids, item.depth + 1))
         return children
 
-    def _solve_milp(self, item: _Open, relaxed: SubproblemSolution, splits: list[Split]) -> list[_Open]:
+    def _children(self, item: Open, split: Split) -> list[Open]:
+        children = []
+        for node in split.nodes:
+            if grids := self.sweeper.grids(node, item.grids):
+                swept = self.sweeper.sweep(node, item.duals, grids, self.cutoff)
+                bound, grids = (math.inf, grids) if swept is None else (swept.bound, swept.grids)
+            else:
+                relaxed = self.pricer.price(node, item.duals, self.cutoff)
+                bound = relaxed if isinstance(relaxed, float) else relaxed.bound
+            if bound >= self.cutoff:
+                self._close(bound)
+            else:
+                children.append(Open(node, item.duals, max(item.bound, bound), grids, item.depth + 1))
+        return children
+
+    def _solve_milp(self, item: Open, relaxed: SubproblemSolution, splits: list[Split]) -> list[Open]:
         node, typical = item.node, activities_of(self.usage, item.node, relaxed.assignment)
         candidates = fix_by_reduced_cost(self.pricer, node, relaxed, self.cutoff, item.extra, self.tried)
         beyond = (
             self.cutoff if math.isclose(candidates.beyond, self.cutoff, rel_tol=1e-12) else candidates.beyond
         )
         outcome = Outcome(math.inf, None, finished=True)
-        # Far above the lowest bound, a node is worth a design but not yet a proof.
-        gap = max(self.gap / 2, 0.1 * (1 - self.lowest / item.bound) if item.bound else 0.0)
+        # Far above the lowest bound, a node is worth a design but not yet a proof, once.
+        rough = item.bound and not item.had_rough_milp
+        gap = max(self.gap / 2, 0.1 * (1 - self.lowest / item.bound) if rough else 0.0)
         if candidates.serves_everyone and all(
             np.isfinite(self.usage.broadcast(node, each).level) for each in typical.sizes
         ):
@@ -352,18 +424,18 @@ class Search:
             self.options.work += 10 + candidates.size / 5
         bound, assignment, finished = outcome.bound, outcome.assignment, outcome.finished
         item = replace(item, bound=max(item.bound, min(bound, beyond)))
-        if not (assignment and self._consider(node, assignment, item.bound)):
+        if not (assignment and self._consider(node, assignment, item.bound, item.duals)):
             self.fruitless_milps += 1
         if item.bound >= self.cutoff:
             return self._close(item.bound)
         if gap > self.gap:
-            return [item]
+            return [replace(item, had_rough_milp=True)]
         cut_short = beyond < bound or not finished
         if cut_short and item.extra < _MOST_CANDIDATES and (self.small or not splits):
             extra = item.extra * (8 if beyond < bound else 1)
             return [replace(item, extra=extra, milp_nodes=min(5 * item.milp_nodes, 10**9))]
         if assignment and not cut_short:
-            splitter = self._splitter(item, assignment)
+            splitter = self._splitter(item, node, assignment, {})
             unsettled = [split for split in splitter.splits({}) if not split.milp_settles_it]
             splits = unsettled or list(splitter.lease_steps(outcome.amounts)) or splits
         return self._children(item, splits[0]) if splits else self._close(item.bound)

@@ -19,6 +19,7 @@ from concurrent.futures import (
 from contextlib import contextmanager
 from typing import Any
 
+from linkwright.models.maths.cores import core_count
 from linkwright.problems.values.errors import InputError
 
 _CONNECT_S = 10
@@ -57,8 +58,7 @@ def _start_worker() -> None:
 @contextmanager
 def local_executor(tasks: int) -> Iterator[Executor]:
     """A pool of processes on this machine's cores; one thread inside a daemon, which may have no children."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    cores = min(cores, _MOST_WORKERS_ON_WINDOWS) if sys.platform == "win32" else cores
+    cores = min(core_count(), _MOST_WORKERS_ON_WINDOWS) if sys.platform == "win32" else core_count()
     if multiprocessing.current_process().daemon:  # which may have no children
         with ThreadPoolExecutor(1) as threads:
             yield threads

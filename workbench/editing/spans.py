@@ -28,10 +28,6 @@ class Span:
     def entries(self) -> list[tuple["Span", "Span"]]:
         return list(zip(self.items[::2], self.items[1::2], strict=True)) if self.kind == "mapping" else []
 
-    @property
-    def is_block(self) -> bool:
-        return self.kind in ("mapping", "list") and not self.flow
-
     def walk(self) -> Iterator["Span"]:
         yield self
         for item in self.items:

@@ -13,7 +13,7 @@ from linkwright.synth.formulation.objectives import measured, unit_of
 from linkwright.synth.formulation.solutions import Solution, design_of
 from linkwright.synth.optimise import variations as vary
 from linkwright.synth.optimise.optimum import value_of
-from linkwright.synth.search.options import SolveOptions, options_of
+from linkwright.synth.search.options import SEARCHING, SolveOptions, options_of
 from linkwright.workbench.jobs import panels
 from linkwright.workbench.jobs.request import Settings
 from linkwright.workbench.jobs.worker import Line
@@ -84,7 +84,7 @@ class Watcher:
             self._next_design_s = now_s + _SEARCHING_PER_SHOWING * (time.monotonic() - now_s)
         self._next_word_s = time.monotonic() + _BETWEEN_WORDS_S
         # The search's own words may give the gap of a side question.
-        words = "" if message.startswith("Searching") else message
+        words = "" if message.startswith(SEARCHING) else message
         self._line.post("progress", {"words": words, **self._view, **self._gap()})
 
     def _show(self, design: Network) -> None:

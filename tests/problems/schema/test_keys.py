@@ -459,6 +459,6 @@ def test_the_reference_names_every_key():
     assert set(keys_under(PROBLEM)) - words == set()
 
 
-def test_the_references_example_loads(read):
-    text = re.search(r"(?s)```yaml\n(.*?)```", (DOCS / "problem-file.md").read_text(encoding="utf-8"))[1]
+def test_the_first_designs_file_loads(read):
+    text = re.search(r"(?s)```yaml\n(.*?)```", (DOCS / "first-design.md").read_text(encoding="utf-8"))[1]
     assert list(read(text=text).network.carriers) == ["outbound", "inbound"]

@@ -3,16 +3,14 @@
 import math
 import random
 from dataclasses import make_dataclass, replace
-from functools import cache
 from itertools import combinations
 
-import exhaustive
 import highspy
 import numpy as np
 import pytest
 from click.testing import CliRunner
+from enumerated_nodes import ROUNDING, blind_search, by_node, enumerated, kit_number, search_of
 from pytest import approx
-from random_problems import awkward, in_the_field, small_network, small_problem
 
 import linkwright
 from linkwright.cli import commands
@@ -30,10 +28,9 @@ from linkwright.synth.formulation.node import whole_node
 from linkwright.synth.milp.restricted import Model, Outcome
 from linkwright.synth.optimise.any_size import as_stand_ins
 from linkwright.synth.results.errors import DesignFault
-from linkwright.synth.search.options import SolveOptions
-from linkwright.synth.search.tree import Search, _Open
+from linkwright.synth.search.frontier import Open
+from linkwright.synth.search.tree import Search
 
-ROUNDING = 1 + 2e-7
 CASES = [
     *(("link", seed) for seed in (0, 1, 3, 7, 8, 9, 13, 15, 22, 29, 36)),
     *(("network", seed) for seed in (0, 1, 2, 3, 4, 5, 7, 8, 10, 12, 13, 31, 45)),
@@ -43,52 +40,7 @@ CASES = [
 ]
 
 
-@cache
-def enumerated(kind, seed):
-    """The problem at least cost, and every design of it."""
-    source = (small_problem if kind == "link" else small_network)(seed, "cost")
-    changed = {"awkward": awkward, "field": in_the_field}.get(kind)
-    problem = linkwright.load(changed(source, seed) if changed else source)
-    designs = list(exhaustive.designs(problem))
-    if kind == "tight":  # the cheapest design that just keeps a limit which rules out most
-        most = sorted(each.value("equipment_cost") for each in designs)[len(designs) // 10]
-        problem = problem.changed({"limits.equipment_cost": most})
-        designs = [each for each in designs if each.value("equipment_cost") <= most]
-    assert designs
-    return problem, designs
-
-
 each_case = pytest.mark.parametrize(("kind", "seed"), CASES)
-
-
-def search_of(problem):
-    return Search(
-        Decomposition(problem.network), problem.goal.objective, problem.goal.limits, SolveOptions(), 1e-7
-    )
-
-
-def kit_number(station_class, kit):
-    kits = station_class.kits
-    each = zip(kits.dish, kits.lnb, kits.upc, kits.tracking, strict=True)
-    return [
-        (kits.dishes[d], kits.lnbs[lnb], kits.upcs_db[upc], tracks) for d, lnb, upc, tracks in each
-    ].index(kit)
-
-
-def by_node(search, designs):
-    """The designs of each node in which every hub's kit and every shared MODCOD is chosen."""
-    decomposition, found = search.usage.decomposition, {}
-    for design in designs:
-        sets = {("kit", hub): (kit_number(hub, design.kits[hub.name]),) for hub in decomposition.hubs}
-        for broadcast in (each for each in decomposition.broadcasts if not each.carrier.acm):
-            sets["modcod", broadcast] = (broadcast.modcods.index(design.modcods[broadcast.carrier.name]),)
-        for pool, modcods in decomposition.shared_modcods.items():
-            first = next(name for name, each in design.network.carriers.items() if each.group == pool[1])
-            sets["modcod", pool] = (modcods.index(design.modcods[first]),)
-        node = whole_node(decomposition)
-        node.sets.update(sets)
-        found.setdefault(tuple(sets.values()), (node, []))[1].append(design)
-    return list(found.values())
 
 
 @each_case
@@ -97,7 +49,7 @@ def test_a_search_that_is_shown_no_design_never_proves_too_much(kind, seed, smal
     problem, designs = enumerated(kind, seed)
     least = min((each.value("cost") for each in designs), default=math.inf)
     monkeypatch.setattr("linkwright.synth.search.tree.SMALL_NETWORK_STATIONS", small)
-    monkeypatch.setattr("linkwright.synth.search.tree._FIRST_CANDIDATES", 1)
+    monkeypatch.setattr("linkwright.synth.search.frontier.FIRST_CANDIDATES", 1)
     monkeypatch.setattr(Search, "_consider", lambda *_: False)
     assert search_of(problem).run(incumbent_value=least * 1.02, most_nodes=40).bound <= least * ROUNDING
 
@@ -140,16 +92,15 @@ def is_listed(design, listed):
 @each_case
 def test_no_design_off_the_shortlist_beats_its_reduced_cost_bound(kind, seed):
     problem, designs = enumerated(kind, seed)
-    search = search_of(problem)
+    search = blind_search(problem)
     if any(
         dedicated.carriers[0].acm
         for station_class in search.usage.decomposition.classes
         for dedicated in station_class.dedicated_carriers
     ):
         return  # enumeration names no MODCOD for these, and the other tests hold them
-    search.incumbent_value, search._consider = search.objective_ceiling * 0.999, lambda *_: False
     for node, inside in by_node(search, designs)[:4]:
-        relaxed, _ = search._best_duals(_Open(node, Duals(), 0.0), precise=True)
+        relaxed = search._best_duals(Open(node, Duals(), 0.0), precise=True).relaxed
         values = sorted(each.value("cost") for each in inside)
         for extra, cutoff in ((0, math.inf), (3, math.inf), (10**6, values[len(values) // 8] * 1.001)):
             listed = fix_by_reduced_cost(search.pricer, node, relaxed, cutoff, extra, search.tried)
@@ -165,18 +116,19 @@ def least_with_few_kits(reduced_cost, most, holding=None):
 @pytest.mark.parametrize("seed", range(60))
 def test_the_p_median_bound_against_every_set_of_kits(seed):
     dice = np.random.default_rng(seed)
-    most, unit, last = 1 + seed % 3, 10.0 ** dice.integers(-6, 9), None
-    costs = dice.lognormal(0, 1, (12, 8))
-    costs[:, 1:][dice.random((12, 7)) < 0.25] = np.inf
+    most, unit = 1 + seed % 3, 10.0 ** dice.integers(-6, 9)
+    standardiser, costs = p_median.Standardiser(most), unit * dice.lognormal(0, 1, (12, 6, 2))
+    costs[:, 1:][dice.random((12, 5, 2)) < 0.25] = np.inf
     for _ in range(3):
-        costs = costs * dice.uniform(0.8, 1.25, costs.shape)
-        reduced_cost = unit * (costs - costs.min(axis=1, keepdims=True))
-        least = least_with_few_kits(reduced_cost, most)
-        assert most == 1 or p_median.quick_bound(reduced_cost, most, last) <= least * ROUNDING
-        last = p_median.standardise(reduced_cost, most, last)
-        assert 0.5 * least <= last.bound <= least * ROUNDING
-        for kit, forced in enumerate(last.forced):
-            assert last.bound + forced <= least_with_few_kits(reduced_cost, most, holding=kit) * ROUNDING
+        costs, charges = costs * dice.uniform(0.8, 1.25, costs.shape), unit * dice.random((2, 6, 12))
+        found = standardiser.solve(costs, charges, rounds=2)
+        for charge, bound, all_forced in zip(charges, found.bound, found.forced, strict=True):
+            options = (costs + charge.T[:, :, None]).reshape(12, -1)
+            reduced_cost = options - options.min(axis=1, keepdims=True)
+            least = least_with_few_kits(reduced_cost, most)
+            assert 0.5 * least <= bound <= least * ROUNDING
+            for kit, forced in enumerate(all_forced):
+                assert bound + forced <= least_with_few_kits(reduced_cost, most, holding=kit) * ROUNDING
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -318,8 +270,8 @@ def test_an_error_in_the_prices_is_reported_and_changes_no_answer(monkeypatch):
 def test_the_p_median_bound_is_the_same_in_any_currency():
     costs = np.random.default_rng(5).lognormal(0, 1, (20, 9))
     costs[::3, :4] = np.inf
-    reduced_cost = costs - costs.min(axis=1, keepdims=True)
     bounds = [
-        p_median.standardise(reduced_cost * unit, 2, None).bound / unit for unit in (2.0**-20, 1, 2.0**30)
+        p_median.Standardiser(2).solve(costs[:, :, None] * unit, np.zeros((1, 9, 20)), 2).bound[0] / unit
+        for unit in (2.0**-20, 1, 2.0**30)
     ]
     assert bounds == approx([bounds[1]] * 3)

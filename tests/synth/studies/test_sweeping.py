@@ -150,7 +150,7 @@ def test_windows_gets_no_more_workers_than_it_allows(monkeypatch):
 
     asked = []
     monkeypatch.setattr(workers, "sys", SimpleNamespace(platform="win32"))
-    monkeypatch.setattr(workers, "os", SimpleNamespace(cpu_count=lambda: 128))
+    monkeypatch.setattr(workers, "core_count", lambda: 128)
     monkeypatch.setattr(workers, "ProcessPoolExecutor", lambda count, *_: asked.append(count) or Inline())
     with workers.local_executor(500):
         assert asked == [61]

@@ -1,0 +1,276 @@
+"""A bound for every MODCOD and level of a broadcast carrier, at one set of duals.
+
+Pricing alone gives such a carrier the least bandwidth of any MODCOD and the least power of any level, while
+its receivers have the most. Here each cell pays for what its receivers get.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from linkwright.models.maths.arrays import Array, Flags, Indices, from_db
+from linkwright.synth.bounds.cells import Cells
+from linkwright.synth.bounds.p_median import Standardiser
+from linkwright.synth.bounds.pricing import Duals, Pricer, SubproblemCosts
+from linkwright.synth.bounds.receivers import (
+    Symbols,
+    cheapest_within_reach,
+    probes_by_level,
+    probes_by_symbols,
+)
+from linkwright.synth.candidates.decomposition import BroadcastCarrier, Reception, StationClass
+from linkwright.synth.formulation.assignments import SLACK, receiving_chain
+from linkwright.synth.formulation.broadcasts import Broadcaster
+from linkwright.synth.formulation.node import Node
+from linkwright.synth.formulation.resources import Usage
+
+Grids = Mapping[BroadcastCarrier, Cells]
+
+_COLUMNS, _ADAPTIVE_COLUMNS = 512, 128
+_NARROWEST = 1 + 1e-4  # span that is worth a sweep
+_WORTH_A_ZOOM = 1.2  # the least ratio of a span's ends
+_PROBES, _WORTH_A_PROBE = 12, 0.1  # how many, and up to what part above the least bound
+_ONE_ROW = np.zeros(1, int)
+
+
+@dataclass(frozen=True)
+class Swept:
+    """`value` is the node's bound at these duals alone, and `point` the node of the cells that set it."""
+
+    grids: Grids
+    value: float
+    point: Node
+    sets: Mapping[str, Indices]  # of kits, for the limited groups there
+
+    @property
+    def bound(self) -> float:
+        return max(float(each.bounds.min()) for each in self.grids.values())
+
+
+def _columns(broadcast: BroadcastCarrier) -> int:
+    return _ADAPTIVE_COLUMNS if broadcast.carrier.acm else _COLUMNS
+
+
+def _modcods(node: Node, carried: Broadcaster) -> Indices:
+    return _ONE_ROW if carried.broadcast.carrier.acm else np.array(node.sets[carried.modcod_key])
+
+
+def _narrowed(node: Node, carried: Broadcaster, modcods: Indices, span: tuple[float, float]) -> Node:
+    node = node.with_span(carried.level_key, *span)
+    return (
+        node if carried.broadcast.carrier.acm else node.with_set(carried.modcod_key, tuple(modcods.tolist()))
+    )
+
+
+class _Sheet:
+    """One carrier's cells at one set of duals. `charges` cover it, its receivers and its sender."""
+
+    def __init__(
+        self, usage: Usage, node: Node, duals: Duals, broadcast: BroadcastCarrier, cells: Cells
+    ) -> None:
+        self.usage, self.broadcast, self.cells = usage, broadcast, cells
+        carried, modes, lows = usage.broadcasters[broadcast], broadcast.modes, cells.edges[None, :-1]
+        required = carried.required(node)
+        sender, self._tables = (
+            carried.sender(required),
+            dict(zip(broadcast.receptions, required, strict=True)),
+        )
+        if broadcast.carrier.acm:
+            self._sizing = carried.adaptive_sizing(sender, lows)
+        else:
+            rows = np.s_[0, cells.modcods, None]
+            level, backoff = np.maximum(lows, sender.least_share), from_db(modes.hpa_backoff_db[rows])
+            self._sizing = carried.constant_sizing(sender, level, modes.symbol_rate_baud[rows], backoff)
+        own, per_baud, per_clear_baud = duals.rates(broadcast, self._sizing)
+        if broadcast.carrier.acm:
+            self._rates = [np.ravel(rate) + np.zeros(lows.shape[1]) for rate in (per_baud, per_clear_baud)]
+        beyond = (lows > carried.ceilings(required)[cells.modcods, None]) | (lows >= cells.edges[1:])
+        self.charges = np.where(beyond, np.inf, own)
+        self._received: dict[Reception, Array] = {}
+        self._needed_size = np.zeros_like(lows)
+        self._estimates: Array | None = None  # under a limit on kits, the charges of the probed cells
+        self._sets: dict[str, tuple[Indices, Indices]] = {}
+
+    def _symbols(self, reception: Reception) -> Symbols:
+        table, cells = self._tables[reception], self.cells
+        state = table.shares, table.shares.version, cells.span, cells.shift, cells.first, cells.bounds.shape
+        return self.usage.memory.recall(reception, state, lambda: Symbols(reception, table, cells))
+
+    def add_receivers(self, reception: Reception, costs: SubproblemCosts) -> None:
+        if self.broadcast.carrier.acm:
+            symbols = self._symbols(reception)
+            paid, self._needed_size = (
+                symbols.cheapest(costs.totals(), self._rates),
+                self._needed_size + symbols.least_baud,
+            )
+        else:
+            chains, share = receiving_chain(reception.station_class), self._tables[reception].shares.share
+            paid = cheapest_within_reach(costs.totals(), chains, share, self.cells)
+        self._received[reception] = paid
+        self.charges += paid
+
+    def add_sender(self, sender: StationClass, costs: SubproblemCosts) -> None:
+        """After the receivers. Its HPA must carry what the cell is sure to take."""
+        by_hpa = np.append(costs.options()[0].min(axis=0), np.inf)
+        load_w = self._sizing.certain(("load", sender), self._needed_size)
+        self.charges += np.minimum.accumulate(by_hpa[::-1])[::-1][
+            np.searchsorted(sender.kits.ratings_w * SLACK, load_w)
+        ]
+
+    def add_kit_limit(
+        self,
+        group: str,
+        standardiser: Standardiser,
+        costs: dict[StationClass, SubproblemCosts],
+        wanted: Flags,
+    ) -> None:
+        """Raises the `wanted` cells, and any others that the same probes stand for."""
+        by_class = {each.station_class: each for each in self.broadcast.receptions}
+        receptions = [by_class[each] for each in costs]
+        options = np.concatenate([each.options() for each in costs.values()])
+        if self.broadcast.carrier.acm:
+            probes = probes_by_symbols(
+                [self._symbols(each) for each in receptions], self._rates, wanted, _PROBES
+            )
+        else:
+            shares = [
+                (self._tables[each].shares.share, receiving_chain(each.station_class)) for each in receptions
+            ]
+            row = int(np.where(wanted, self.charges, np.inf).min(axis=1).argmin())
+            probes = probes_by_level(shares, self.cells, wanted, row, _PROBES)
+        standard = standardiser.solve(options, probes.charges, rounds=1)
+        totals = standard.bound + (options.min(axis=2).T + probes.charges).min(axis=1).sum(axis=1)
+        alone = sum(self._received[each] for each in receptions)
+        self.charges += np.maximum(np.append(totals, 0.0)[probes.of_cell] - np.minimum(alone, 1e300), 0)
+        # Only the highest cell that a probe stands for is really served so cheaply.
+        lower = (np.diff(probes.of_cell, axis=1, append=-1) == 0) | (probes.of_cell == len(totals))
+        self._estimates = np.where(lower, np.inf, self.charges)
+        self._sets[group] = standard.opened, np.minimum(probes.of_cell, len(totals) - 1)
+
+    def most_promising(self, alive: Flags) -> tuple[int, int, float]:
+        """The row and column of the cell to try, and what it is thought to cost."""
+        charges = np.where(alive, self.charges if self._estimates is None else self._estimates, np.inf)
+        if charges.min() == np.inf:
+            charges = np.where(alive, self.charges, np.inf)
+        row, column = divmod(int(charges.argmin()), charges.shape[1])
+        return row, column, float(charges[row, column])
+
+    def sets(self, row: int, column: int) -> dict[str, Indices]:
+        return {group: opened[of_cell[row, column]] for group, (opened, of_cell) in self._sets.items()}
+
+
+class Sweeper:
+    def __init__(self, pricer: Pricer) -> None:
+        """Of the carriers that a class receives only the first is swept, so that the bounds add up."""
+        self.pricer, self.usage = pricer, pricer.usage
+        self._carried: list[Broadcaster] = []
+        hears: dict[StationClass, BroadcastCarrier] = {}
+        for broadcast, carried in self.usage.broadcasters.items():
+            receivers = [each.station_class for each in broadcast.receptions]
+            if hears.keys().isdisjoint(receivers) and not (broadcast.carrier.acm and broadcast.carrier.power):
+                self._carried.append(carried)
+                hears |= dict.fromkeys(receivers, broadcast)
+        self._limited: dict[str, tuple[BroadcastCarrier, Standardiser]] = {}
+        for group, classes in pricer.limited_classes.items():
+            heard, *others = {hears.get(each) for each in classes}
+            if heard is None or others:
+                self._carried = []  # only pricing can bound this group
+            else:
+                self._limited[group] = heard, Standardiser(self.usage.decomposition.network.kit_limits[group])
+
+    def grids(self, node: Node, inherited: Grids) -> Grids:
+        """For the carriers that still have a choice worth sweeping."""
+        found = {}
+        for carried in self._carried:
+            broadcast, modcods, span = (
+                carried.broadcast,
+                _modcods(node, carried),
+                node.span(carried.level_key),
+            )
+            if len(modcods) == 1 and span[1] < span[0] * _NARROWEST:
+                continue
+            if broadcast in inherited:
+                found[broadcast] = inherited[broadcast].within(modcods, span, _columns(broadcast))
+            elif ends := self._useful_levels(node, carried):
+                found[broadcast] = Cells.over(modcods, span, *ends, _columns(broadcast))
+        return found if all(broadcast in found for broadcast, _ in self._limited.values()) else {}
+
+    def _useful_levels(self, node: Node, carried: Broadcaster) -> tuple[float, float] | None:
+        required, (low, high) = carried.required(node), node.span(carried.level_key)
+        shares = [each.shares.share for each in required]
+        low = max(low, *(each.min(axis=1).max(axis=0).min() for each in shares))
+        most = max(each.max(initial=0.0, where=each < np.inf) for each in shares)
+        high = min(high, most, carried.ceilings(required).max())
+        return (low, high) if 0 < low < high else None
+
+    def _sheets(self, node: Node, duals: Duals, grids: Grids, cutoff: float) -> tuple[float, list[_Sheet]]:
+        """With the charges that no cell changes. There are none where the node has no design."""
+        others = [each for each in self.usage.decomposition.broadcasts if each not in grids]
+        if (shared := self.pricer.shared_charges(node, duals, others)) is None:
+            return np.inf, []
+        rest, subproblems = shared
+        left, sheets = (
+            dict(subproblems),
+            {each: _Sheet(self.usage, node, duals, each, grids[each]) for each in grids},
+        )
+        for broadcast, sheet in sheets.items():
+            for reception in broadcast.receptions:
+                sheet.add_receivers(reception, left.pop(reception.station_class))
+        for broadcast, sheet in sheets.items():
+            if broadcast.sender in left:
+                sheet.add_sender(broadcast.sender, left.pop(broadcast.sender))
+        rest += sum(each.totals().min(axis=1).sum() for each in left.values())
+        for group, (broadcast, standardiser) in self._limited.items():
+            sheet, elsewhere = (
+                sheets[broadcast],
+                sum(each.charges.min() for each in sheets.values() if each.broadcast is not broadcast),
+            )
+            bounds = np.maximum(sheet.cells.bounds, sheet.charges + rest + elsewhere)
+            if (least := bounds.min()) < cutoff:
+                wanted = (bounds <= least + _WORTH_A_PROBE * abs(least)) & (bounds < cutoff)
+                costs = {each: subproblems[each] for each in self.pricer.limited_classes[group]}
+                sheet.add_kit_limit(group, standardiser, costs, wanted)
+        return rest, list(sheets.values())
+
+    def sweep(self, node: Node, duals: Duals, grids: Grids, cutoff: float) -> Swept | None:
+        """None where the node has no design."""
+        rest, sheets = self._sheets(node, duals, grids, cutoff)
+        least = [float(each.charges.min()) for each in sheets]
+        if (bound := rest + sum(least)) == np.inf:
+            return None
+        raised, point, value, sets = {}, node, bound, dict[str, Indices]()
+        for sheet, own in zip(sheets, least, strict=True):
+            raised[sheet.broadcast] = cells = sheet.cells.raised(sheet.charges + (bound - own))
+            row, column, charge = sheet.most_promising(cells.bounds < cutoff)
+            value, sets = value + charge - own, sets | sheet.sets(row, column)
+            carried = self.usage.broadcasters[sheet.broadcast]
+            # Two carriers of one TDMA pool may not agree on its MODCOD.
+            if sheet.broadcast.carrier.acm or cells.modcods[row] in point.sets[carried.modcod_key]:
+                span = float(cells.edges[column]), float(cells.edges[column + 1])
+                point = _narrowed(point, carried, cells.modcods[row : row + 1], span)
+        return Swept(raised, value, point, sets)
+
+    def zoomed(self, node: Node, grids: Grids, focus: float) -> list[Node]:
+        """The node in parts, where the cells below `focus` are few enough to be cut much finer alone."""
+        for broadcast, cells in grids.items():
+            key, (low, high) = ("level", broadcast), node.span(("level", broadcast))
+            if cells.bounds.min() >= focus or not broadcast.carrier.acm:
+                continue
+            start, end = cells.alive(focus)[1]
+            ends = np.searchsorted(cells.edges, [low, start, end, high])
+            if start > 0 and end > _WORTH_A_ZOOM * start and 2 * (ends[2] - ends[1]) <= ends[3] - ends[0]:
+                cuts = sorted({low, max(start, low), min(end, high), high})
+                return [node.with_span(key, *span) for span in pairwise(cuts)]
+        return []
+
+    def trimmed(self, node: Node, grids: Grids, cutoff: float) -> tuple[Node, float]:
+        """The node without the settings that are ruled out, and the least bound among those."""
+        closed = np.inf
+        for broadcast, cells in grids.items():
+            modcods, span, least = cells.alive(cutoff)
+            carried = self.usage.broadcasters[broadcast]
+            if len(kept := np.intersect1d(modcods, _modcods(node, carried))):
+                node, closed = _narrowed(node, carried, kept, span), min(closed, least)
+        return node, closed

@@ -1,0 +1,85 @@
+"""The nodes that wait to be visited, and whose turn is next."""
+
+import heapq
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import count
+
+from linkwright.synth.bounds.pricing import Duals
+from linkwright.synth.bounds.sweep import Grids
+from linkwright.synth.formulation.node import Node
+
+FIRST_CANDIDATES, _FIRST_MILP_NODES = 60, 100
+_PATIENCE = 1e-3
+_DIVE_EVERY = 40  # nodes; so that a search cut short has a good design to show
+_RISE_PER_SPLIT = 0.007  # that a dive puts up with before it tries elsewhere
+
+
+@dataclass(frozen=True)
+class Open:
+    """`extra` and `milp_nodes` size its next mixed-integer model."""
+
+    node: Node
+    duals: Duals
+    bound: float
+    grids: Grids = field(default_factory=dict)
+    depth: int = 0
+    extra: int = field(default_factory=lambda: FIRST_CANDIDATES)
+    milp_nodes: int = _FIRST_MILP_NODES
+    had_rough_milp: bool = False
+
+    @property
+    def rank(self) -> float:
+        """A large MILP waits for the nodes just above it, whose designs may make it needless."""
+        return self.bound * (1 + _PATIENCE * math.log(self.extra / FIRST_CANDIDATES, 8) ** 2)
+
+
+class Frontier:
+    """Deep nodes go first until there is a design. Then the lowest bound does, with a dive now and then."""
+
+    def __init__(self, first: Open, others: Iterable[Open]) -> None:
+        self._dive: Open | None = first
+        self._waiting: list[tuple[float, int, Open]] = []
+        self._tickets, self._has_design = count(), False
+        self._diving, self._since_dive = True, 0
+        for each in others:
+            self._push(each)
+
+    def __len__(self) -> int:
+        return len(self._waiting) + (self._dive is not None)
+
+    @property
+    def bound(self) -> float:
+        bounds = (item.bound for *_, item in self._waiting)
+        return min([self._dive.bound if self._dive else math.inf, *bounds])
+
+    @property
+    def next_rank(self) -> float:
+        return self._waiting[0][2].rank if self._waiting else math.inf
+
+    def _push(self, item: Open) -> None:
+        rank = item.rank if self._has_design else item.rank * (1 - _RISE_PER_SPLIT) ** item.depth
+        heapq.heappush(self._waiting, (rank, -next(self._tickets), item))
+
+    def pop(self) -> Open:
+        if self._dive is None:
+            self._diving = self._since_dive >= _DIVE_EVERY
+        self._since_dive = 0 if self._diving else self._since_dive + 1
+        item, self._dive = self._dive or heapq.heappop(self._waiting)[2], None
+        return item
+
+    def add(self, children: list[Open], parent: Open, dive_below: float | None) -> None:
+        """`dive_below` is the bound up to which a dive goes on, or None while there is no design."""
+        if dive_below is not None and not self._has_design:
+            waiting, self._waiting, self._has_design = sorted(self._waiting, reverse=True), [], True
+            for *_, item in waiting:
+                self._push(item)
+        # Of two equal bounds, the larger kit's is the less likely to rise.
+        children = sorted(children, key=lambda child: -child.bound)
+        if children and self._diving and children[-1].depth > parent.depth:
+            # The part that is like an earlier design is followed to its end, whatever the others' bounds.
+            limit = dive_below if dive_below is not None else math.inf if self.next_rank == 0 else 0.0
+            self._dive = children.pop() if children[-1].bound < limit else None
+        for child in children:
+            self._push(child)

@@ -1,0 +1,140 @@
+"""The bound on each MODCOD and level of a broadcast carrier, against every design that lies there."""
+
+import math
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from enumerated_nodes import ROUNDING, blind_search, by_node, enumerated, search_of
+
+from linkwright.synth.bounds.cells import Cells
+from linkwright.synth.bounds.pricing import Duals
+from linkwright.synth.bounds.receivers import Symbols, probes_by_symbols
+from linkwright.synth.formulation.node import Node, whole_node
+from linkwright.synth.search.frontier import Open
+
+CASES = [
+    *(("network", seed) for seed in (0, 1, 2, 3, 4, 5, 7, 8, 10, 12, 15, 22, 31, 36, 45, 59, 66)),
+    *(("one kit", seed) for seed in (0, 1, 2, 4, 8, 15, 36)),
+    *(("masked", seed) for seed in (10, 13, 20, 22, 31)),
+    *(("services", seed) for seed in (1, 3, 8, 10, 66)),
+]
+each_case = pytest.mark.parametrize(("kind", "seed"), CASES)
+
+
+def setting_of(design, broadcast):
+    """The number of its MODCOD, and its level."""
+    carrier = broadcast.carrier
+    width_hz, share, *_, modcod = design.settings[list(design.network.carriers).index(carrier.name)]
+    return (
+        (0, share * carrier.spacing / width_hz) if carrier.acm else (broadcast.modcods.index(modcod), share)
+    )
+
+
+def least_in_each_cell(designs, broadcast, cells):
+    least = np.full(cells.bounds.shape, np.inf)
+    for design in designs:
+        modcod, level = setting_of(design, broadcast)
+        cell = cells.modcods.tolist().index(modcod), np.searchsorted(cells.edges, level, "right") - 1
+        least[cell] = min(least[cell], design.value("cost"))
+    return least
+
+
+def swept_nodes(search, designs):
+    """The root and some nodes with one kit at the hub, each with its designs and its cells at good duals."""
+    root = whole_node(search.usage.decomposition)
+    by_kit = {}
+    for node, inside in by_node(search, designs):
+        kits = tuple((key, numbers) for key, numbers in node.sets.items() if key[0] == "kit")
+        by_kit.setdefault(kits, []).extend(inside)
+    narrower = [(Node({**root.sets, **dict(kits)}, {}), inside) for kits, inside in by_kit.items()]
+    for node, inside in [(root, designs), *narrower[:3]]:
+        grids = search.sweeper.grids(node, {})
+        assert grids
+        yield node, inside, search._best_duals(Open(node, Duals(), 0.0, grids))
+
+
+@each_case
+def test_no_design_beats_the_bound_of_its_cell(kind, seed):
+    problem, designs = enumerated(kind, seed)
+    search, dice = blind_search(problem), np.random.default_rng(seed)
+    for node, inside, priced in swept_nodes(search, designs):
+        grids, least = priced.grids, min(each.value("cost") for each in inside)
+        for _ in range(6):
+            rows = len(search.master._rows)
+            wild = search.master.duals_from(least * dice.lognormal(-1, 1.5, rows) * (dice.random(rows) < 0.6))
+            grids = search.sweeper.sweep(
+                node, priced.duals.toward(wild, dice.random() ** 3), grids, math.inf
+            ).grids
+        for broadcast, cells in grids.items():
+            assert (cells.bounds <= least_in_each_cell(inside, broadcast, cells) * ROUNDING).all()
+            assert cells.bounds.min() > 0.4 * least
+
+
+@each_case
+def test_trimming_and_zooming_lose_no_design(kind, seed):
+    problem, designs = enumerated(kind, seed)
+    search = blind_search(problem)
+
+    def holds(node, design):
+        return all(
+            (broadcast.carrier.acm or modcod in node.sets[search.usage.decomposition.modcod_key(broadcast)])
+            and node.span(("level", broadcast))[0] <= level < node.span(("level", broadcast))[1]
+            for broadcast in search.usage.decomposition.broadcasts
+            for modcod, level in [setting_of(design, broadcast)]
+        )
+
+    for node, inside, priced in swept_nodes(search, designs):
+        cutoff = 1.05 * min(each.value("cost") for each in inside)
+        trimmed, closed = search.sweeper.trimmed(node, priced.grids, cutoff)
+        assert closed >= cutoff
+        assert all(holds(trimmed, each) for each in inside if each.value("cost") * ROUNDING < closed)
+        for part in (parts := search.sweeper.zoomed(node, priced.grids, 1.02 * priced.bound)):
+            own = [each for each in inside if holds(part, each)]
+            for broadcast, cells in search.sweeper.grids(part, priced.grids).items():
+                assert (cells.bounds <= least_in_each_cell(own, broadcast, cells) * ROUNDING).all()
+        assert not parts or all(sum(holds(part, each) for part in parts) == 1 for each in inside)
+
+
+@pytest.mark.parametrize("seed", [1, 8, 15, 36])
+def test_a_probe_charges_no_kit_more_than_a_column_that_it_stands_for(seed):
+    search, dice = search_of(enumerated("one kit", seed)[0]), np.random.default_rng(seed)
+    node = whole_node(search.usage.decomposition)
+    ((broadcast, cells),) = search.sweeper.grids(node, {}).items()
+    table, columns = search.usage.broadcasters[broadcast].required(node)[0], np.arange(cells.bounds.shape[1])
+    symbols, rates = Symbols(broadcast.receptions[0], table, cells), [1.0 + columns]
+    probes = probes_by_symbols([symbols], rates, dice.random(cells.bounds.shape) < 0.3, most=5)
+    probed = columns[probes.of_cell[0] < len(probes.charges)]
+    assert len(probed) > len(columns) / 2
+    assert (probes.charges[probes.of_cell[0, probed]] <= symbols.charges([rates[0][probed]], probed)).all()
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_narrower_grid_gives_each_level_the_bound_that_it_had(seed):
+    dice = np.random.default_rng(seed)
+    low, high = np.sort(dice.lognormal(-8, 4, 2)).tolist()
+    cells = Cells.over(np.arange(4), (0.0, math.inf), low, high, 64)
+    cells = cells.raised(dice.random(cells.bounds.shape))
+    for _ in range(3):
+        low, high = np.sort(dice.uniform(0.8 * low, 1.2 * high, 2).clip(*cells.span)).tolist()
+        if low == high:
+            break
+        narrower = cells.within(cells.modcods[1:], (low, high), 64)
+        levels = np.r_[low, dice.uniform(low, high, 200), np.nextafter(high, 0)]
+        columns = narrower.columns_of(levels)
+        assert (narrower.edges[columns] <= levels).all() and (levels < narrower.edges[columns + 1]).all()
+        assert (narrower.bounds[:, columns] == cells.bounds[1:, cells.columns_of(levels)]).all()
+        assert all(first <= second for first, second in pairwise(narrower.edges))
+        cells = narrower
+
+
+def test_grids_that_differ_only_in_their_last_column_are_swept_apart():
+    search = search_of(enumerated("network", 1)[0])
+    node = whole_node(search.usage.decomposition)
+    ((broadcast, cells),) = search.sweeper.grids(node, {}).items()
+    whole, shorter = (
+        search.sweeper.sweep(node, Duals(), {broadcast: each}, math.inf).grids[broadcast].bounds
+        for each in (cells, replace(cells, bounds=cells.bounds[:, :-4]))
+    )
+    assert (shorter[:, :-1] == whole[:, :-5]).all()

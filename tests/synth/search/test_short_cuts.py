@@ -1,0 +1,115 @@
+"""The answer depends neither on how the work is shared out, nor on where the search starts."""
+
+import json
+import math
+
+import exhaustive
+import pytest
+from click.testing import CliRunner
+from enumerated_nodes import enumerated, search_of
+from pytest import approx
+from random_problems import small_network, star
+
+import linkwright
+from linkwright.cli import commands
+from linkwright.models.maths import cores
+from linkwright.synth.design.designing import design, solve
+from linkwright.synth.optimise.optimum import optimise
+from linkwright.synth.search.frontier import Frontier
+from linkwright.synth.search.options import SolveOptions
+
+
+@pytest.fixture
+def in_small_parts(monkeypatch):
+    for name in ("candidates.required_power", "bounds.receivers", "formulation.broadcasts"):
+        monkeypatch.setattr(f"linkwright.synth.{name}.BATCH_ENTRIES", 100)
+    monkeypatch.setattr("linkwright.synth.candidates.required_power._CONTOUR_KITS", 20)
+    monkeypatch.setattr("linkwright.models.link.availability._BATCH", 8)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_one_core_and_four_give_the_same_result(seed, in_small_parts, monkeypatch):
+    def on(count):
+        monkeypatch.setattr(cores, "core_count", lambda: count)
+        return linkwright.design(star(seed), gap=1e-3).to_dict()
+
+    assert on(1) == on(4)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_bounding_only_near_kits_changes_no_optimum(seed, monkeypatch):
+    def least_cost():
+        return linkwright.compare([star(seed, 6)], gap=0).points[0].result.cost.total
+
+    expected = least_cost()
+    monkeypatch.setattr("linkwright.synth.candidates.required_power._MANY_LINKS", 1)
+    monkeypatch.setattr("linkwright.synth.candidates.required_power._NEAR_KITS", 3)
+    assert least_cost() == approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(14))
+def test_a_start_from_a_sample_changes_no_optimum(seed, monkeypatch):
+    monkeypatch.setattr("linkwright.synth.optimise.sample._LARGE_GROUP", 3)
+    monkeypatch.setattr("linkwright.synth.optimise.sample._SAMPLED_SITES", 1)
+    exhaustive.assert_equal(small_network(seed))
+
+
+def test_a_sample_stands_for_every_site_and_is_never_the_answer(monkeypatch):
+    monkeypatch.setattr("linkwright.synth.optimise.sample._LARGE_GROUP", 12)
+    monkeypatch.setattr("linkwright.synth.optimise.sample._SAMPLED_SITES", 4)
+    options, watched = SolveOptions(1e-2), set()
+    options.watch = lambda best, _: watched.add(len(best.usage.decomposition.network.stations))
+    solve(linkwright.load(star(2, count=14)), options)
+    assert [each.count for each in options.sample_design.stations.values()] == [1, 3, 3, 3, 3, 2]
+    assert watched == {15}
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 5])
+@pytest.mark.parametrize("factor", [0.01, 300.0])
+def test_any_last_duals_change_no_optimum(seed, factor):
+    problem, first, second = linkwright.load(small_network(seed, "cost")), SolveOptions(), SolveOptions()
+    solve(problem, first)
+    for objective, rows in first.last_duals.items():
+        second.last_duals[objective] = {label: factor * (dual or 1e-3) for label, dual in rows.items()}
+    assert solve(problem, second).result.cost.total == approx(exhaustive.best(problem)[0], rel=1e-6)
+
+
+@pytest.mark.parametrize("factor", [1e-30, 0.01, 0.999, 1.0, 1.3, 1e30])
+def test_any_guess_gives_the_same_maximum(factor):
+    changes = {"maximise": "rate", "carriers.inbound": None, "carriers.outbound.availability": None}
+    problem = linkwright.load("example:demo", changes | {"practice": "ideal"})
+    plain = optimise(problem.network, problem.goal, SolveOptions())
+    guessed = optimise(problem.network, problem.goal, SolveOptions(), factor * plain.score)
+    assert math.isfinite(plain.score) and guessed.score == approx(plain.score, rel=1e-4)
+    assert guessed.bound <= plain.score and guessed.gap <= 1e-4
+
+
+def test_the_status_gives_the_answer_before_the_runners_up_are_tried():
+    said = []
+    result = linkwright.design("example:demo", progress=said.append)
+    assert said[-1].startswith(f"cost {result.cost.total:,.0f} USD, optimal. Trying a runner-up")
+
+
+def test_a_large_result_is_the_same_json_on_one_line(monkeypatch):
+    def printed():
+        return CliRunner().invoke(commands, ["design", "example:choose-dish", "--json"]).stdout
+
+    indented = printed()
+    monkeypatch.setattr("linkwright.cli._MOST_INDENTED_CHARACTERS", 0)
+    assert printed() == json.dumps(json.loads(indented)) + "\n" != indented
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 5])
+def test_a_node_that_always_has_lower_ones_waiting_is_still_proven(seed, monkeypatch):
+    monkeypatch.setattr(Frontier, "next_rank", 1e-9)
+    problem, designs = enumerated("network", seed)
+    search = search_of(problem)
+    assert search.run(most_nodes=300).bound == approx(min(each.value("cost") for each in designs), rel=1e-6)
+    assert search.visits < 300
+
+
+def test_remedies_that_are_cut_short_are_said_to_be():
+    problem, options = linkwright.load("example:demo", {"limits.cost": 1000}), SolveOptions()
+    result = design(problem, options, on_solved=lambda _: setattr(options, "interrupted", True))
+    assert result.status == "infeasible"
+    assert "Not every reason was worked out." in result.warnings
