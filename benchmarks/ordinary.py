@@ -11,6 +11,8 @@ _BANDS = {
     "Ku": {"uplink": "14.25 GHz", "downlink": "12.5 GHz", "eirp": 51, "g_over_t": 5, "lease": 1200},
     "Ka": {"uplink": "29.5 GHz", "downlink": "19.7 GHz", "eirp": 58, "g_over_t": 13, "lease": 300},
 }
+_DISH_PRICES = {0.6: 170, 0.75: 250, 0.9: 380, 1.0: 480, 1.2: 700, 1.5: 1250, 1.8: 2000, 2.4: 4500, 3.0: 9500}
+_DISH_PRICES |= {3.8: 20_000, 4.5: 40_000, 6.3: 130_000, 7.3: 200_000, 9.0: 380_000}
 
 
 def _transponder(band: str, width_mhz: int) -> dict:
@@ -28,15 +30,27 @@ def _place(dice: random.Random) -> dict:
     return {"latitude": round(dice.uniform(-9, 18), 2), "longitude": round(dice.uniform(97, 135), 2)}
 
 
-def _written(path: Path, transponder: dict, stations: dict, carriers: dict, practice: str) -> Path:
+def _dishes_with_breaks(count: int) -> list[dict]:
+    """Each of a remote's sizes is a fifth cheaper from `count` units on."""
+    return [
+        {
+            "diameter": f"{size_m} m",
+            "price": price,
+            "prices": [{"from": count, "price": 0.8 * price}] * (size_m < 3),
+        }
+        for size_m, price in _DISH_PRICES.items()
+    ]
+
+
+def _written(path: Path, transponder: dict, stations: dict, carriers: dict, **rest: object) -> Path:
     satellite = {"longitude": 113, "transponders": {"t": transponder}}
-    problem = {"practice": practice, "satellite": satellite, "stations": stations, "carriers": carriers}
+    problem = {"satellite": satellite, "stations": stations, "carriers": carriers, **rest}
     path.write_text(json.dumps(problem))
     return path
 
 
 def write_mixed_star(folder: Path, seed: int, practice: str = "ideal") -> Path:
-    """10 to 30 remotes. Each of kits, ACM, TDMA, lease steps and masks comes by chance."""
+    """10 to 30 remotes. Kits, ACM, TDMA, lease steps, masks, price breaks and harshness come by chance."""
     dice = random.Random(seed)
 
     def maybe(chance: float, **entries: object) -> dict:
@@ -57,10 +71,16 @@ def write_mixed_star(folder: Path, seed: int, practice: str = "ideal") -> Path:
     outbound = {"from": "hub", "to": "remotes", "rate": f"{dice.choice([5, 10, 20])} Mbit/s", **weather}
     inbound = {"from": "remotes", "to": "hub", "rate": "256 kbit/s", **weather}
     carriers = {"outbound": outbound | maybe(0.3, acm=True), "inbound": inbound | maybe(0.3, contention=10)}
-    return _written(folder / f"mixed-{seed}-{practice}.yaml", transponder, stations, carriers, practice)
+    breaks = maybe(0.25, catalogue={"dishes": _dishes_with_breaks(dice.choice([5, 10]))})
+    if maybe(0.15, harsh=True):
+        stations["remotes"] |= {"dish": {"max": "0.9 m"}, "kits": 1}
+        for carrier in carriers.values():
+            carrier["availability"] = "99.5 %" if band == "Ka" else "99.95 %"
+    path = folder / f"mixed-{seed}-{practice}.yaml"
+    return _written(path, transponder, stations, carriers, practice=practice, **breaks)
 
 
-def write_mesh(folder: Path, count: int, seed: int) -> Path:
+def write_mesh(folder: Path, count: int, seed: int, practice: str = "ideal") -> Path:
     """A carrier each way between every two stations, and every kit open."""
     dice = random.Random(seed)
     stations = {f"s{number}": _place(dice) for number in range(count)}
@@ -74,4 +94,5 @@ def write_mesh(folder: Path, count: int, seed: int) -> Path:
         for sender, receiver in permutations(stations, 2)
     }
     transponder = _transponder("Ku", 36 if count < 6 else 72)
-    return _written(folder / f"mesh-{count}-{seed}.yaml", transponder, stations, carriers, "ideal")
+    path = folder / f"mesh-{count}-{seed}-{practice}.yaml"
+    return _written(path, transponder, stations, carriers, practice=practice)

@@ -1,0 +1,132 @@
+"""The networks' part of the benchmark. Each is proven to 0.1 %."""
+
+import json
+import statistics
+from pathlib import Path
+
+from ordinary import write_mesh, write_mixed_star
+from stars import OPERATING_LIMITS, write_star
+from timing import Run, heading, in_process, run_once, show, show_time
+
+NEARLY_FULL_HZ_PER_SITE = 215e3  # the open design leases 258 kHz a site
+WIDEST_TRANSPONDER_HZ = 5e9
+MIXED_STARS, MESHES, MAXIMISED_STARS = 15, 3, 3
+MAXIMISED = ("rate.outbound", "margin", "availability")
+COST_ALLOWED = 1.25  # times the least, when something else is maximised
+
+
+def outcome(run: Run) -> str:
+    result = json.loads(run.output)
+    if not result["closes"]:
+        return result["status"]
+    (used,) = result["transponders"].values()
+    full = f", {100 * used['leased_hz'] / used['bandwidth_hz']:.1f} % full"
+    return f"{result['status']}, gap {100 * result['objective']['gap']:.3f} %" + full * (
+        used["power_share"] > 0.9
+    )
+
+
+def middle(runs: list[Run]) -> Run:
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+
+
+def proven(runs: list[Run]) -> str:
+    count = sum(json.loads(run.output)["status"] in ("optimal", "infeasible") for run in runs)
+    return f"{count} of {len(runs)} proven"
+
+
+class Networks:
+    def __init__(self, tool: str, folder: Path, peer: Run, seed: int) -> None:
+        self.tool, self.folder, self.peer, self.seed = tool, folder, peer, seed
+        self._runs: dict[tuple[str, ...], Run] = {}
+
+    def designed(self, problem: Path, *changes: str, peers: float = 10) -> Run:
+        """Stopped at so many times the peer's time. Each is run only once."""
+        command = self.tool, "design", str(problem), "--gap=0.1%", "--json"
+        command += f"--time-limit={peers * self.peer.seconds:.0f}", *(f"--set={each}" for each in changes)
+        if command not in self._runs:
+            self._runs[command] = run_once(list(command), status=None)
+        return self._runs[command]
+
+    def mixed_stars(self) -> list[Path]:
+        return [write_mixed_star(self.folder, self.seed + each) for each in range(MIXED_STARS)]
+
+    def meshes(self, count: int) -> list[Path]:
+        return [write_mesh(self.folder, count, self.seed + each) for each in range(MESHES)]
+
+    def ordinary(self) -> None:
+        stars = [self.designed(each) for each in self.mixed_stars()]
+        show("mixed stars of 10 to 30 remotes, the median", middle(stars), self.peer, "0.4", proven(stars))
+        show("the same, the slowest", max(stars, key=lambda run: run.seconds), self.peer, "1")
+        for count, target in ((3, "1"), (4, "3")):
+            meshes = [self.designed(each) for each in self.meshes(count)]
+            show(f"meshes of {count}, the median", middle(meshes), self.peer, target, proven(meshes))
+        run = self.designed(mesh := self.meshes(8)[0])
+        show("a mesh of 8", run, self.peer, "2 % in 10", outcome(run))
+        show_time("its first design", in_process(self.tool, mesh, 0)["first"], self.peer.seconds, "1")
+
+    def large(self, largest: int) -> None:
+        star, widest_hz = write_star(self.folder, 200), WIDEST_TRANSPONDER_HZ / largest
+        cases = [
+            ("100 remotes", write_star(self.folder, 100), (), ""),
+            ("200 remotes", star, (), "0.6"),
+            ("1,000 remotes", write_star(self.folder, 1000), (), "2"),
+            (f"{largest:,} remotes", write_star(self.folder, largest, min(widest_hz, 720e3)), (), "20"),
+            ("200, with neighbours and masks", star, OPERATING_LIMITS, ""),
+            ("200, ACM", star, ("carriers.outbound.acm=true",), ""),
+            ("200, `kits: 3`", star, ("stations.remotes.kits=3",), ""),
+            ("200, a nearly full transponder", write_star(self.folder, 200, NEARLY_FULL_HZ_PER_SITE), (), ""),
+        ]
+        for work, problem, changes, target in cases:
+            run = self.designed(problem, *changes, peers=100)
+            show(work, run, self.peer, target, outcome(run))
+
+    def _feasible_stars(self) -> list[Path]:
+        return [each for each in self.mixed_stars() if json.loads(self.designed(each).output)["closes"]]
+
+    def good_designs(self) -> None:
+        heading("the whole run's")
+        for work, problems in (
+            ("mixed stars", self._feasible_stars()[:5]),
+            ("meshes of 4", self.meshes(4)),
+            ("1,000 remotes", [write_star(self.folder, 1000)]),
+        ):
+            runs = [in_process(self.tool, each, 10 * self.peer.seconds) for each in problems]
+            run = sorted(runs, key=lambda each: each["good"] / each["whole"])[len(runs) // 2]
+            show_time(f"a design within 2 % of the best, {work}", run["good"], run["whole"], "0.2")
+
+    def _show_median_ratio(self, work: str, pairs: list[tuple[Run, Run]], target: str) -> None:
+        ratios = [run.seconds / other.seconds for run, other in pairs]
+        note = f"up to {max(ratios):.1f}; {proven([run for run, _ in pairs])}"
+        show(work, *pairs[ratios.index(statistics.median_high(ratios))], target, note)
+
+    def maximised(self) -> None:
+        heading("least cost's")
+        for objective in MAXIMISED:
+            pairs = []
+            for star in self._feasible_stars()[:MAXIMISED_STARS]:
+                cheapest = self.designed(star)
+                most = COST_ALLOWED * json.loads(cheapest.output)["cost"]["total"]
+                pairs.append(
+                    (
+                        self.designed(star, f"maximise={objective}", f"limits.cost={most:.0f}"),
+                        cheapest,
+                    )
+                )
+            self._show_median_ratio(f"mixed stars, the most `{objective}` for a cost", pairs, "4")
+
+    def in_the_field(self) -> None:
+        heading("`ideal`'s")
+        # Field practice lets none of the harsh stars' small dishes send.
+        stars = [
+            each
+            for each in self.mixed_stars()
+            if "dish" not in json.loads(each.read_text())["stations"]["remotes"]
+        ]
+        for work, problems in (
+            ("mixed stars", stars),
+            ("meshes of 3", self.meshes(3)),
+            ("200 remotes", [write_star(self.folder, 200)]),
+        ):
+            pairs = [(self.designed(each, "practice=field"), self.designed(each)) for each in problems]
+            self._show_median_ratio(f"{work} under `field`", pairs, "1.5")
