@@ -138,12 +138,15 @@ class Hop(Sites):
         # Past P.618's range, 5 %, the fade falls to nothing at the median, linearly in log p.
         taper = np.clip(np.log10(_MEDIAN_PERCENT / percent), 0, 1)
         loss = self._paths.attenuation(percent)
-        depolarisation = np.zeros_like(loss.rain_db)
-        if self.network.in_the_field or self.states_isolation.any():
-            depolarisation = from_db(-self._paths.xpd_db(percent))
         gas_db = np.maximum(loss.gas_db - self._paths.clear_db[:, None], 0)
-        parts = (gas_db, loss.rain_db + loss.cloud_db, loss.scintillation_db, depolarisation)
-        return Weather(*(self._to_all_sites(part * taper, 0.0) for part in parts))
+        gas_db, wet_db, scintillation_db = (
+            self._to_all_sites(part * taper, 0.0)
+            for part in (gas_db, loss.rain_db + loss.cloud_db, loss.scintillation_db)
+        )
+        depolarisation = np.broadcast_to(0.0, wet_db.shape)
+        if self.network.in_the_field or self.states_isolation.any():
+            depolarisation = self._to_all_sites(from_db(-self._paths.xpd_db(percent)) * taper, 0.0)
+        return Weather(gas_db, wet_db, scintillation_db, depolarisation)
 
     def weather_of(self, rows: Indices, percent: Array) -> Weather:
         """One percentage for each of `rows`, which may repeat. NaN is clear sky."""

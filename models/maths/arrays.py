@@ -5,6 +5,7 @@ is a float, and `Floats` if plain arithmetic does. Whatever is indexed or reduce
 """
 
 from collections.abc import Iterable
+from itertools import pairwise
 from types import EllipsisType
 from typing import TypeAlias, TypeVar
 
@@ -50,9 +51,20 @@ def ratio_below(level_db: Floats) -> Array:
     return from_db(-stated_or(level_db, np.inf))
 
 
+def least_so_far(values: Array) -> None:
+    """In place, along the first axis, where `np.minimum.accumulate` is several times slower."""
+    for last, this in pairwise(values):
+        np.minimum(last, this, out=this)
+
+
+def rows_of(values: Array, rows: Index) -> Array:
+    """An array with one row stands for all rows."""
+    return values if len(values) == 1 else values[rows]
+
+
 def take_rows(record: Record, rows: Index) -> Record:
-    """Like `take`, where an array with one row stands for all rows."""
-    return type(record)(*(each if len(each) == 1 else each[rows] for each in vars(record).values()))
+    """`rows_of` every array of a dataclass."""
+    return type(record)(*(rows_of(each, rows) for each in vars(record).values()))
 
 
 def take(record: Record, index: Index) -> Record:

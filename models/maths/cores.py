@@ -9,6 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from typing import TypeVar
 
+from linkwright.models.maths.arrays import Array
+
 Part = TypeVar("Part")
 Found = TypeVar("Found")
 
@@ -26,6 +28,11 @@ def slices(rows: int, most: int) -> list[slice]:
     """Of nearly equal length, which is at most `most` and at least one."""
     count = -(-rows // max(most, 1))
     return [slice(number * rows // count, (number + 1) * rows // count) for number in range(count)]
+
+
+def batches(table: Array) -> list[slice]:
+    """Of its rows."""
+    return slices(len(table), BATCH_ENTRIES * len(table) // table.size)
 
 
 def on_each(work: Callable[[Part], Found], parts: Sequence[Part]) -> list[Found]:

@@ -6,12 +6,12 @@ The sum of their picks is a Lagrangian bound on every design in the node.
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from linkwright.models.maths.arrays import Array, Floats, Indices, take
+from linkwright.models.maths.arrays import Array, Floats, Indices, least_so_far, take
+from linkwright.models.maths.cores import batches, on_each
 from linkwright.synth.bounds import p_median
 from linkwright.synth.candidates.decomposition import BroadcastCarrier, DedicatedCarrier, StationClass
 from linkwright.synth.formulation.assignments import SLACK, Assignment, receiving_chain
@@ -107,6 +107,24 @@ def _suffix_best(charge: Array) -> tuple[Array, Indices]:
     return np.minimum.accumulate(padded[::-1])[::-1], best
 
 
+def _best_by_hpa(charge: Array, first_hpa: Indices, hpas: int) -> Array:
+    """The least charge among the MODCODs that each HPA suffices for, as [station, chain, HPA]."""
+    # HPAs run along the first axis, where numpy's minima are several times quicker.
+    best = np.empty((hpas, *charge.shape[:2]))
+
+    def work(some: slice) -> None:
+        stations, chains, _ = charge[some].shape
+        places = first_hpa[some].astype(np.intp) * (stations * chains)
+        places += np.arange(stations * chains).reshape(stations, chains, 1)
+        least = np.full((hpas + 1, stations, chains), np.inf)
+        np.minimum.at(least.reshape(-1), places.ravel(), charge[some].ravel())
+        least_so_far(least[:-1])
+        best[:, some] = least[:-1]
+
+    on_each(work, batches(charge))
+    return np.moveaxis(best, 0, 2)
+
+
 def _summed_by_hpa(first: Array, second: Array) -> Array:
     """Laid out in memory with HPAs first, as `DedicatedCharge.best` is."""
     return np.moveaxis(np.add(np.moveaxis(first, 2, 0), np.moveaxis(second, 2, 0), order="C"), 0, 2)
@@ -136,13 +154,8 @@ class Pricer:
         found = self.usage.dedicated(node, dedicated)
         each = duals.charge(found.terms, found.share.shape)
         if dedicated.sender is station_class and not station_class.is_hub:
-            stations, chains, _ = each.shape
-            # HPAs run along the first axis, where numpy's minima are several times quicker.
-            best = np.full((len(station_class.kits.hpas) + 1, stations, chains), np.inf)
-            np.minimum.at(best.reshape(-1), found.places_by_hpa, each.ravel())
-            for smaller, larger in pairwise(best[:-1]):
-                np.minimum(smaller, larger, out=larger)
-            return DedicatedCharge(found, each, np.moveaxis(best[:-1], 0, 2), None)
+            best = _best_by_hpa(each, found.hpa, len(station_class.kits.hpas))
+            return DedicatedCharge(found, each, best, None)
         far_hpa = None
         if dedicated.sender is not None and self.usage.is_folded(dedicated.sender):
             hpa_charge, far_hpa = _suffix_best(self._hpa_charge(node, duals, dedicated.sender)[0])

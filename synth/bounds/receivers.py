@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from linkwright.models.maths.arrays import Array, Flags, Indices
+from linkwright.models.maths.arrays import Array, Flags, Indices, least_so_far
 from linkwright.models.maths.cores import BATCH_ENTRIES, on_each, slices
 from linkwright.synth.bounds.cells import Cells
 from linkwright.synth.candidates.decomposition import Reception
@@ -21,12 +21,6 @@ class Probes:
 
     charges: Array  # [probe, kit, station]
     of_cell: Indices  # one past the last where none stands for it
-
-
-def _least_so_far(values: Array) -> None:
-    """In place, along the first axis, where `np.minimum.accumulate` is several times slower."""
-    for last, this in pairwise(values):
-        np.minimum(last, this, out=this)
 
 
 def cheapest_within_reach(costs: Array, chain_of_kit: Indices, share: Array, cells: Cells) -> Array:
@@ -52,7 +46,7 @@ def _cheapest_within_reach(costs: Array, chain_of_kit: Indices, share: Array, ce
     count, width = len(cells.modcods), cells.bounds.shape[1] + 1
     levels = share if count == share.shape[2] else share.take(cells.modcods, axis=2)
     levels = levels.reshape(-1, count).take(rows * share.shape[1] + chain_of_kit[order], axis=0)
-    _least_so_far(levels)
+    least_so_far(levels)
     places = cells.columns_of(levels)
     places += width * np.arange(count)
     paid = np.bincount(places.ravel(), rises.repeat(count), count * width).reshape(count, width)
@@ -62,7 +56,7 @@ def _cheapest_within_reach(costs: Array, chain_of_kit: Indices, share: Array, ce
 def _rungs_within_reach(levels: Array, cells: Cells) -> Indices:
     """As [chain, column, station]: one more than the highest rung that each column's level may serve."""
     count, lowest = cells.bounds.shape[1], np.ascontiguousarray(levels.T[::-1])
-    _least_so_far(lowest)
+    least_so_far(lowest)
     each = lowest[0].size
     places = cells.columns_of(lowest) * each + np.arange(each).reshape(lowest[0].shape)
     climbed = np.bincount(places.ravel(), minlength=(count + 1) * each).reshape(-1, *lowest[0].shape)[:count]

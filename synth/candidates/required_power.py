@@ -17,7 +17,7 @@ from linkwright.models.link.equation import Cases, End, Links
 from linkwright.models.link.terminals import Receiver, Sender
 from linkwright.models.link.traits import traits_of
 from linkwright.models.maths.arrays import Array, Flags, Indices, from_db, stated_or, take, take_rows
-from linkwright.models.maths.cores import BATCH_ENTRIES, on_each, slices
+from linkwright.models.maths.cores import batches, on_each, slices
 from linkwright.synth.candidates.kits import Chain
 
 Choice = tuple[int, ...] | None  # the kits of a chain merged into one, or None for each kit apart
@@ -28,6 +28,17 @@ _CONTOUR_KITS = 1500  # to a batch, which then stays in the processor's cache
 _MANY_LINKS, _NEAR_KITS = 100, 15
 _LEAST_BATCH, _NEIGHBOURS = 256, 32  # in all, and for each link: so few entries cost little more than one
 _FARTHEST_KITS, _KITS_PER_MODCOD = 12, 8  # how far a neighbour may be, and what a step of MODCOD counts for
+
+
+def _steps_to_neighbours() -> tuple[Indices, Indices, Indices]:
+    """Those of kit and of MODCOD, and how far each pair of them leads."""
+    kit, modcod = np.indices((2 * _FARTHEST_KITS + 1,) * 2) - _FARTHEST_KITS
+    distance = np.abs(kit) + _KITS_PER_MODCOD * np.abs(modcod)
+    near = distance <= _FARTHEST_KITS
+    return kit[near], modcod[near], distance[near]
+
+
+_KIT_STEPS, _MODCOD_STEPS, _DISTANCES = _steps_to_neighbours()
 
 
 def best_of(end: End) -> End:
@@ -86,7 +97,7 @@ class RequiredShares:
             np.broadcast_to(ends.rows, shape), _spread(ends.sender, shape), _spread(ends.receiver, shape)
         )
         self.share = np.empty((*shape, baud.shape[1]))
-        on_each(partial(self._floor, quieter), slices(shape[0], BATCH_ENTRIES // self.share[0].size))
+        on_each(partial(self._floor, quieter), batches(self.share))
         self.exact = ~links.joint[:, None, None] | np.isinf(self.share)
         self._close = self.exact.copy()
         self.linear = links.is_linear(self.cases)
@@ -162,15 +173,17 @@ class RequiredShares:
         # Across a sender's kits, one contour nearly settles a link.
         batch = min(_LEAST_BATCH if self._by_receiver else _LEAST_BATCH // 4, _NEIGHBOURS * links)
         row, kit, modcod_index = (each[:: 1 + len(each) // batch] for each in entry)
-        by_modcod = np.abs(np.arange(modcods) - modcod_index[:, None, None])
-        by_modcod = np.where(
-            self.linear[row, :, None] & (by_modcod > 0), np.inf, _KITS_PER_MODCOD * by_modcod
+        row, kit, modcod_index = np.broadcast_arrays(
+            row[:, None], kit[:, None] + _KIT_STEPS, modcod_index[:, None] + _MODCOD_STEPS
         )
-        distance = np.where(done[row], np.inf, np.abs(np.arange(kits) - kit[:, None])[:, :, None] + by_modcod)
-        nearest = np.flatnonzero(distance <= _FARTHEST_KITS)
-        nearest = nearest[np.argsort(distance.ravel()[nearest], kind="stable")[:batch]]
-        number, kit, modcod_index = np.unravel_index(nearest, distance.shape)
-        return row[number], kit, modcod_index
+        wanted = (kit >= 0) & (kit < kits) & (modcod_index >= 0) & (modcod_index < modcods)
+        step = np.nonzero(wanted)[1]
+        row, kit, modcod_index = row[wanted], kit[wanted], modcod_index[wanted]
+        left = np.flatnonzero(
+            ~done[row, kit, modcod_index] & ~(self.linear[row, kit] & (_MODCOD_STEPS[step] != 0))
+        )
+        nearest = left[np.argsort(_DISTANCES[step[left]], kind="stable")[:batch]]
+        return row[nearest], kit[nearest], modcod_index[nearest]
 
     def _work(self, row: Indices, kit: Indices, modcod_index: Indices, anchors: Indices) -> None:
         """`anchors` are the entries, at most one for each link, whose contours bound its other kits."""
@@ -229,9 +242,10 @@ class Table:
     def _end(self, work: Callable[[Indices, Array, Array, Array, Array], End], chain: Chain) -> End:
         rest = chain.efficiency, chain.setting, chain.tracking
         largest = work(self.rows, chain.diameter_m, *rest)
-        if not (chain.smallest_m < chain.diameter_m).any():
-            return largest
-        return _over_spans(largest, work(self.rows, chain.smallest_m, *rest))
+        spans = (chain.smallest_m < chain.diameter_m).any()
+        end = _over_spans(largest, work(self.rows, chain.smallest_m, *rest)) if spans else largest
+        # Most figures are the same for every kit or at every site, and need be stored only once.
+        return type(end)(*(np.broadcast_to(_once(each).copy(), each.shape) for each in vars(end).values()))
 
     def required(self, senders: Choice, receivers: Choice) -> RequiredPower:
         key = senders, receivers
@@ -299,7 +313,8 @@ class Table:
                 if traits.enters in counted and traits.better == "neither":
                     figures += [sign * stated_or(getattr(end, name), 0.0) for sign in (1, -1)]
                 elif traits.enters in counted:
-                    figures.append(getattr(end, name) if traits.better == "lower" else -getattr(end, name))
+                    values = _once(getattr(end, name))
+                    figures.append(values if traits.better == "lower" else -values)
         return figures
 
 
@@ -315,15 +330,18 @@ def _chosen(end: End, choice: Choice) -> End:
     return best
 
 
+def _once(values: Array) -> Array:
+    """With one column, or one row, wherever they are all alike."""
+    values = values[:, :1] if (values == values[:, :1]).all() else values
+    return values[:1] if (values == values[:1]).all() else values
+
+
 def _compact(end: End) -> End:
-    """With one column, or one row, wherever they are all alike, which saves most of the arithmetic."""
-
-    def compact(values: Array, enters: str) -> Array:
-        values = values[:, :1] if enters != "noise" or (values == values[:, :1]).all() else values
-        return values[:1] if enters != "noise" or (values == values[:1]).all() else values
-
+    """Each figure that enters the noise only once, which saves most of the arithmetic."""
     traits = traits_of(type(end))
-    return type(end)(*(compact(each, traits[name].enters) for name, each in vars(end).items()))
+    return type(end)(
+        *(_once(each) if traits[name].enters == "noise" else each[:1, :1] for name, each in vars(end).items())
+    )
 
 
 def _within(end: End, rows: Indices, kits: Indices) -> End:

@@ -7,7 +7,7 @@ import numpy as np
 
 from linkwright.models.link.terminals import Sender
 from linkwright.models.maths.arrays import Array, Indices, from_db, take
-from linkwright.models.maths.cores import BATCH_ENTRIES, on_each, slices
+from linkwright.models.maths.cores import batches, on_each
 from linkwright.synth.candidates.decomposition import BroadcastCarrier, Reception, fits_its_band
 from linkwright.synth.candidates.required_power import RequiredPower
 from linkwright.synth.formulation.ceilings import share_ceiling
@@ -188,7 +188,7 @@ def _easiest(share: Array, numbers: Indices, ceiling: Array) -> tuple[Indices, A
         allowed[allowed > ceiling] = np.inf
         return numbers[allowed.argmin(axis=2)], allowed.min(axis=2)
 
-    modcods, levels = zip(*on_each(among, slices(len(share), BATCH_ENTRIES // share[0].size)), strict=True)
+    modcods, levels = zip(*on_each(among, batches(share)), strict=True)
     return np.concatenate(modcods), np.concatenate(levels)
 
 

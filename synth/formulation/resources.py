@@ -7,14 +7,15 @@ the least. Pricing, the MILP and the row activities all read these same terms.
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import reduce
 from typing import cast
 
 import numpy as np
 
 from linkwright.models.budget.cost import upkeep_factor
 from linkwright.models.link.pairing import symbol_rates_suit
-from linkwright.models.maths.arrays import Array, Flags, Indices, column, from_db, take
+from linkwright.models.maths.arrays import Array, Flags, Indices, column, from_db, rows_of, take
+from linkwright.models.maths.cores import batches, on_each
 from linkwright.models.system.equipment import Part
 from linkwright.models.system.network import Carrier, Quantity
 from linkwright.synth.candidates.decomposition import (
@@ -67,13 +68,6 @@ class DedicatedUsage:
     viable: Flags
     terms: list[Term]
     lead_share: Array | None = None  # of a pair's other carrier
-
-    @cached_property
-    def places_by_hpa(self) -> Indices:
-        """Each entry's place in a flat array of [HPA, station, chain]."""
-        stations, chains, _ = self.hpa.shape
-        within_hpa = np.arange(stations * chains).reshape(stations, chains, 1)
-        return (self.hpa * (stations * chains) + within_hpa).ravel()
 
 
 def _weighs(receiver: StationClass, dedicated: DedicatedCarrier) -> bool:
@@ -239,21 +233,29 @@ class Usage:
                 self._carrier_weights(dedicated.carriers, dedicated.sender),
             ),
         )
-        share = sender.least_share
-        for each in required:
-            share = np.maximum(share, each.shares.share)
-            if dedicated.most_clear_noise is not None:
-                share = np.maximum(share, each.shares.in_clear_sky(dedicated.most_clear_noise))
-        viable = (share <= ceiling) & (share < min(peaks[1], 1e30))
-        viable &= dedicated.usable[:, None] & (allocated_hz < peaks[0])
+        floors = [sender.least_share, *(each.shares.share for each in required)]
+        if dedicated.most_clear_noise is not None:
+            floors += [each.shares.in_clear_sky(dedicated.most_clear_noise) for each in required]
+        usable = dedicated.usable[:, None] & (allocated_hz < peaks[0])
         if shared_modcods is not None:
-            viable &= np.bincount(np.array(shared_modcods, int), minlength=len(dedicated.modcods)) > 0
-        share = np.where(viable, share, 0.0)
-        rating_w = per_share_w * share if load_w is None else per_share_w * share + load_w
+            usable &= np.bincount(np.array(shared_modcods, int), minlength=len(dedicated.modcods)) > 0
         ratings_w = np.array([np.inf]) if dedicated.sender is None else dedicated.sender.kits.ratings_w
-        hpa = np.searchsorted(ratings_w, rating_w)
-        viable &= hpa <= min(last_hpa, len(ratings_w) - 1)
-        hpa[~viable] = len(ratings_w)
+        shape = np.broadcast(*floors).shape
+        share, rating_w, viable = np.empty(shape), np.empty(shape), np.empty(shape, bool)
+        hpa = np.empty(shape, np.min_scalar_type(len(ratings_w)))
+
+        def work(some: slice) -> None:
+            least = reduce(np.maximum, (rows_of(each, some) for each in floors))
+            fits = (least <= rows_of(ceiling, some)) & (least < min(peaks[1], 1e30)) & rows_of(usable, some)
+            share[some] = np.where(fits, least, 0.0)
+            np.multiply(rows_of(per_share_w, some), share[some], out=rating_w[some])
+            if load_w is not None:
+                rating_w[some] += rows_of(load_w, some)
+            first = np.searchsorted(ratings_w, rating_w[some])
+            viable[some] = fits & (first <= min(last_hpa, len(ratings_w) - 1))
+            hpa[some] = np.where(viable[some], first, len(ratings_w))
+
+        on_each(work, batches(share))
         terms = [Term(*pair) for pair in zip((allocated_hz, share, rating_w), weights, strict=True)]
         return DedicatedUsage(required, allocated_hz, share, rating_w, hpa, viable, terms)
 
