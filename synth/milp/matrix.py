@@ -43,6 +43,7 @@ class Solved:
     bound: float
     values: Array | None
     finished: bool
+    nodes: int
 
 
 def end_solver_threads() -> None:
@@ -133,13 +134,13 @@ class Matrix:
         highs.run()
         status, found = highs.getModelStatus(), highs.getInfo()
         if status in _INFEASIBLE:
-            return Solved(math.inf, None, finished=True)
+            return Solved(math.inf, None, finished=True, nodes=found.mip_node_count)
         if status != _STATUS.kOptimal and status not in _STOPPED:
             words = highs.modelStatusToString(status)
             raise DesignFault(f"HiGHS could not solve a mixed-integer model: its status is {words}.")
         feasible = found.primal_solution_status == int(highspy.kSolutionStatusFeasible)
         values = np.array(highs.getSolution().col_value) if feasible else None
-        return Solved(found.mip_dual_bound, values, finished=status == _STATUS.kOptimal)
+        return Solved(found.mip_dual_bound, values, status == _STATUS.kOptimal, found.mip_node_count)
 
     def text(self, suffix: str, columns: list[str] | None = None, rows: list[str] | None = None) -> str:
         """In the format that `.lp` or `.mps` names. Left out, names are those of the batches, numbered."""

@@ -31,6 +31,7 @@ class Outcome:
     bound: float
     assignment: Assignment | None
     finished: bool
+    nodes: int = 0
     amounts: dict[Key, float] = field(default_factory=dict)
 
 
@@ -217,7 +218,7 @@ class Model:
         solved = self.matrix.solve(gap, seconds, most_nodes, lambda bound: bound >= enough or stop(), enough)
         bound = min(solved.bound * self.scale - self._doubt, cutoff)
         if solved.values is None:
-            return Outcome(bound, None, solved.finished)
+            return Outcome(bound, None, solved.finished, solved.nodes)
         taken, sizes = solved.values > 0.5, self.scope.amounts
         options = {key: take(self.listed.options[key], taken[each]) for key, each in self._kits.items()}
         assignment = Assignment(
@@ -226,4 +227,4 @@ class Model:
             {key: self.listed.uses[key].modcod[taken[each]] for key, each in self._modcods.items()},
         )
         amounts = {key: solved.values[each].item() * sizes[key].size for key, each in self._amounts.items()}
-        return Outcome(bound, assignment, solved.finished, amounts)
+        return Outcome(bound, assignment, solved.finished, solved.nodes, amounts)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from linkwright.synth.search.options import SolveOptions
 
 _MOST_SPANS, _SAMPLES = 600, 60
 _FIRST_STEP = 1.05
+_FIRST_WORK, _WORK_GROWS = 1000.0, 2
 
 
 @dataclass
@@ -25,6 +26,7 @@ class Bracket:
     proven: float = 0.0  # no design exists below this
     score: float = math.inf
     found: Least | None = None
+    _allowed_work: float = field(default_factory=lambda: _FIRST_WORK, init=False)
 
     def _probe(self, network: Network | None) -> Least:
         if network is None:
@@ -46,6 +48,15 @@ class Bracket:
             self.proven = score
         return outcome.design is not None
 
+    def _admits_in_good_time(self, score: float) -> bool | None:
+        """None where that takes much more work than the scores before it."""
+        started = self.options.work
+        with self.options.for_at_most(self._allowed_work):
+            admitted = self.admits(score)
+            stalled = self.options.spent and self.proven < score < self.score
+        self._allowed_work = max(self._allowed_work, _WORK_GROWS * (self.options.work - started))
+        return None if stalled else admitted
+
     def _around(self, guess: float, low: float, high: float) -> tuple[float, float]:
         """Narrower ends, from steps that grow away from the guess."""
         step = _FIRST_STEP
@@ -61,9 +72,15 @@ class Bracket:
         low, high = self._around(guess, hardest, easiest)
         if not self.admits(high) or (low == hardest and self.admits(low)):
             return
-        while math.log(high / low) > 0.9 * max(gap, EXACT_GAP) and not self.options.spent:
-            middle = math.sqrt(low * high)
-            low, high = (low, middle) if self.admits(middle) else (middle, high)
+        width, planned = 0.9 * max(gap, EXACT_GAP), list[float]()
+        while math.log(high / low) > width and not self.options.spent:
+            planned = [each for each in planned if low < each < high] or [math.sqrt(low * high)]
+            score = planned.pop()
+            if (admitted := self._admits_in_good_time(score)) is None:
+                # It lies very near the least score, so one on either side is easier and will do as well.
+                planned = [score * math.exp(side * 0.49 * width) for side in (-1, 1)]
+            else:
+                low, high = (low, score) if admitted else (score, high)
 
     def sweep(
         self, spanned: Callable[[float, float], Network], hardest: float, easiest: float, gap: float

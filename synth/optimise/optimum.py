@@ -104,7 +104,9 @@ def _cheapest(bracket: Bracket, easiest: float) -> Optimum:
     if bracket.found is None or network is None:
         return Optimum(None, math.inf, math.inf if bracket.proven >= easiest else bracket.proven)
     limits, options = bracket.limits, bracket.options
-    cheaper = least(network, Question(COST, limits), options)
+    # Where the limit is on cost, a design within it may be hard to find a second time.
+    to_beat = bracket.found.value if COST in limits else math.inf
+    cheaper = least(network, Question(COST, limits, to_beat), options)
     best = _untied(network, Goal(COST, limits), cheaper if cheaper.design else bracket.found, options)
     return Optimum(best.design, bracket.score, bracket.proven, best.solution)
 

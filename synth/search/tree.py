@@ -44,6 +44,7 @@ _FRUITLESS, _FRUITLESS_IN_A_MESH = 3, 100  # MILPs. In a mesh, one over many kit
 _IN_FOCUS = 1.15  # times a node's bound: the cells below it are the ones to cut finer
 _NARROW_LEVELS = 1.03  # the ratio of a span's ends within which plain pricing is nearly as good as a sweep
 _PRECISE_DUALS = 0.01  # of the gap
+_WORK_OF_A_MILP_NODE = 0.5
 
 _log = logging.getLogger("linkwright.search")
 
@@ -298,7 +299,7 @@ class Search:
         return replace(best, bound=bound, grids=grids)
 
     def _scale(self, *hints: float) -> float:
-        if 0 < self.incumbent_value < self.objective_ceiling:
+        if self.has_incumbent and self.incumbent_value > 0:
             return self.incumbent_value
         if max(hints) > 0:
             return min(max(hints), self.objective_ceiling)
@@ -417,11 +418,11 @@ class Search:
             scale = self._scale(item.bound, typical.used[OBJECTIVE]) / OBJECTIVE_SIZE
             model = Model(Scope(self.usage, node, typical), candidates, scale)
             seconds = max(self.seconds_left, 0.1)
-            outcome = model.solve(
-                gap, seconds, item.milp_nodes, self.cutoff, lambda: self.options.interrupted
-            )
+            affordable = (self.options.most_work - self.options.work) / _WORK_OF_A_MILP_NODE
+            nodes = math.ceil(min(item.milp_nodes, max(affordable, 1)))
+            outcome = model.solve(gap, seconds, nodes, self.cutoff, lambda: self.options.interrupted)
             _log.debug("MILP over %d candidates: bound %.9g", candidates.size, outcome.bound)
-            self.options.work += 10 + candidates.size / 5
+            self.options.work += 10 + candidates.size / 5 + _WORK_OF_A_MILP_NODE * outcome.nodes
         bound, assignment, finished = outcome.bound, outcome.assignment, outcome.finished
         item = replace(item, bound=max(item.bound, min(bound, beyond)))
         if not (assignment and self._consider(node, assignment, item.bound, item.duals)):

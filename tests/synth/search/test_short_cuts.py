@@ -21,8 +21,8 @@ from linkwright.synth.search.options import SolveOptions
 
 @pytest.fixture
 def in_small_parts(monkeypatch):
-    for name in ("candidates.required_power", "bounds.receivers", "formulation.broadcasts"):
-        monkeypatch.setattr(f"linkwright.synth.{name}.BATCH_ENTRIES", 100)
+    for name in ("models.maths.cores", "synth.bounds.receivers"):
+        monkeypatch.setattr(f"linkwright.{name}.BATCH_ENTRIES", 100)
     monkeypatch.setattr("linkwright.synth.candidates.required_power._CONTOUR_KITS", 20)
     monkeypatch.setattr("linkwright.models.link.availability._BATCH", 8)
 
@@ -34,6 +34,12 @@ def test_one_core_and_four_give_the_same_result(seed, in_small_parts, monkeypatc
         return linkwright.design(star(seed), gap=1e-3).to_dict()
 
     assert on(1) == on(4)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_working_in_small_parts_changes_no_optimum(seed, in_small_parts, monkeypatch):
+    monkeypatch.setattr(cores, "BATCH_ENTRIES", 1)
+    exhaustive.assert_equal(small_network(seed))
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -1,0 +1,58 @@
+"""A bisection steps round a score that takes too long, and claims nothing of it."""
+
+import math
+
+import pytest
+from pytest import approx
+from random_problems import small_network
+
+import linkwright
+from linkwright.synth.optimise.bracket import Bracket
+from linkwright.synth.optimise.optimum import optimise
+from linkwright.synth.search.minimise import Least
+from linkwright.synth.search.options import SolveOptions
+
+
+class Scripted(Bracket):
+    """Designs exist from `least` up, and a probe takes `work(score)`."""
+
+    def __init__(self, least, work):
+        super().__init__(lambda score: score, {}, SolveOptions())
+        self.least, self.work = least, work
+
+    def _probe(self, score):
+        self.options.work = min(self.options.work + self.work(score), self.options.most_work)
+        if self.options.spent:
+            return Least(None, math.inf, 0.0)
+        return Least("a design", 1.0, 0.0) if score >= self.least else Least(None, math.inf, math.inf)
+
+
+# Each is all but a midpoint of 1 and 16.
+@pytest.mark.parametrize("near", [4.0, 2.0, 8.0, 2**1.5, 2 ** (1 + 1 / 512)])
+@pytest.mark.parametrize("side", [-1e-12, 1e-12])
+def test_a_step_that_lands_on_the_least_score_is_stepped_round(near, side):
+    least = near * (1 + side)
+    bracket = Scripted(least, lambda score: 0.1 / abs(math.log(score / least)))
+    bracket.bisect(1.0, 16.0, 1e-3)
+    assert bracket.proven < least <= bracket.score <= bracket.proven * 1.001
+    assert bracket.options.work < 3000
+
+
+@pytest.mark.parametrize("least", [1.7, 4.0, 15.9])
+def test_where_every_score_is_hard_little_work_is_lost(least):
+    bracket = Scripted(least, lambda score: 1e6)
+    bracket.bisect(1.0, 16.0, 1e-3)
+    assert bracket.proven < least <= bracket.score <= bracket.proven * 1.001
+    # The two ends, and 12 halvings from ln 16 to 0.0009.
+    assert bracket.options.work < 1.25 * 14 * 1e6
+
+
+@pytest.mark.parametrize("seed", range(1, 43, 7))
+def test_cutting_steps_short_changes_no_maximum(seed, monkeypatch):
+    problem = linkwright.load(small_network(seed, ("rate", "margin")[seed % 2]))
+    plain = optimise(problem.network, problem.goal, SolveOptions())
+    monkeypatch.setattr("linkwright.synth.optimise.bracket._FIRST_WORK", 1.0)
+    monkeypatch.setattr("linkwright.synth.optimise.bracket._WORK_GROWS", 1.01)
+    hurried = optimise(problem.network, problem.goal, SolveOptions())
+    assert hurried.score == approx(plain.score, rel=1e-4) and hurried.bound == approx(plain.bound, rel=1e-4)
+    assert hurried.bound <= plain.score
