@@ -2,7 +2,8 @@
 
 import logging
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -40,6 +41,8 @@ _WORTHWHILE_RISE = 0.05  # of what parts a bound from the cutoff, from working m
 _FAIR_DUALS = 0.3  # of the same, which better duals may leave unclaimed in a node that survives
 _FIRST_REACH, _REACH_GROWS = 0.02, 3  # the rise that a step of the duals aims at, as a part of the bound
 _ROUND_EVERY = 8
+_WORTH_A_MILP = 0.015  # by which a part of a node must promise to beat the cutoff, to be tried early
+_ROUNDING_GAP = 0.003
 _FRUITLESS, _FRUITLESS_IN_A_MESH = 3, 100  # MILPs. In a mesh, one over many kits is seldom worth its time
 _IN_FOCUS = 1.15  # times a node's bound: the cells below it are the ones to cut finer
 _NARROW_LEVELS = 1.03  # the ratio of a span's ends within which plain pricing is nearly as good as a sweep
@@ -325,6 +328,7 @@ class Search:
                 # A design needs one kit at each hub, and the cells offer the rest.
                 splits.sort(key=lambda split: not split.parts_kits)
             self._round(item, found.relaxed.assignment)
+            self._try_best_cells(item, found)
             spans = (node.span(("level", broadcast)) for broadcast in grids)
             wide = not self.small and any(high > _NARROW_LEVELS * low for low, high in spans)
             if splits and (wide or not self._time_for_milp(item, splits)):
@@ -358,9 +362,36 @@ class Search:
         for hub, kit in zip(hubs, kits, strict=True):
             node = node.with_set(("kit", hub), (kit,))
         if node.is_concrete:
-            tried = self.tried
-            self._best_duals(replace(item, node=node, grids={}), every_round=True)
-            self.tried = tried
+            with self._aside(item):
+                part = replace(item, node=node, grids={})
+                if not isinstance(found := self._best_duals(part, every_round=True), float):
+                    self._balance(replace(part, duals=found.duals), found.value)
+
+    def _try_best_cells(self, item: Open, found: _Priced) -> None:
+        if found.point.is_concrete and self.visits >= self._next_rounding and self._is_far_below(found.value):
+            self._next_rounding = self.visits + _ROUND_EVERY
+            with self._aside(item):
+                self._balance(replace(item, node=found.point, grids={}), found.value)
+
+    @contextmanager
+    def _aside(self, item: Open) -> Iterator[None]:
+        """For work on a part of the node. A design from that may settle in the rest of it."""
+        kept = self.tried, self.elsewhere
+        self.elsewhere = min(self.elsewhere, item.bound)
+        yield
+        self.tried, self.elsewhere = kept
+
+    def _is_far_below(self, value: float) -> bool:
+        return value * (1 + _WORTH_A_MILP) < self.cutoff
+
+    def _balance(self, part: Open, hoped: float) -> None:
+        """At any duals, like carriers all lean to bandwidth or all to power. A MILP mixes the two."""
+        if not self._is_far_below(hoped):
+            return
+        if not isinstance(found := self._best_duals(part, precise=True, every_round=True), float):
+            outcome, _ = self._restricted(part, found.relaxed, max(self.gap, _ROUNDING_GAP))
+            if outcome.assignment:
+                self._consider(part.node, outcome.assignment, found.bound, found.duals)
 
     def _splitter(self, item: Open, point: Node, assignment: Assignment, swept: Grids) -> Splitter:
         activities = activities_of(self.usage, point, assignment)
@@ -402,27 +433,32 @@ class Search:
                 children.append(Open(node, item.duals, max(item.bound, bound), grids, item.depth + 1))
         return children
 
-    def _solve_milp(self, item: Open, relaxed: SubproblemSolution, splits: list[Split]) -> list[Open]:
+    def _restricted(self, item: Open, relaxed: SubproblemSolution, gap: float) -> tuple[Outcome, float]:
+        """The MILP on the likeliest candidates, and a bound on the designs that take any other."""
         node, typical = item.node, activities_of(self.usage, item.node, relaxed.assignment)
         candidates = fix_by_reduced_cost(self.pricer, node, relaxed, self.cutoff, item.extra, self.tried)
         beyond = (
             self.cutoff if math.isclose(candidates.beyond, self.cutoff, rel_tol=1e-12) else candidates.beyond
         )
-        outcome = Outcome(math.inf, None, finished=True)
+        if not candidates.serves_everyone or not all(
+            np.isfinite(self.usage.broadcast(node, each).level) for each in typical.sizes
+        ):
+            return Outcome(math.inf, None, finished=True), beyond
+        scale = self._scale(item.bound, typical.used[OBJECTIVE]) / OBJECTIVE_SIZE
+        model = Model(Scope(self.usage, node, typical), candidates, scale)
+        seconds = max(self.seconds_left, 0.1)
+        affordable = (self.options.most_work - self.options.work) / _WORK_OF_A_MILP_NODE
+        nodes = math.ceil(min(item.milp_nodes, max(affordable, 1)))
+        outcome = model.solve(gap, seconds, nodes, self.cutoff, lambda: self.options.interrupted)
+        _log.debug("MILP over %d candidates: bound %.9g", candidates.size, outcome.bound)
+        self.options.work += 10 + candidates.size / 5 + _WORK_OF_A_MILP_NODE * outcome.nodes
+        return outcome, beyond
+
+    def _solve_milp(self, item: Open, relaxed: SubproblemSolution, splits: list[Split]) -> list[Open]:
         # Far above the lowest bound, a node is worth a design but not yet a proof, once.
         rough = item.bound and not item.had_rough_milp
         gap = max(self.gap / 2, 0.1 * (1 - self.lowest / item.bound) if rough else 0.0)
-        if candidates.serves_everyone and all(
-            np.isfinite(self.usage.broadcast(node, each).level) for each in typical.sizes
-        ):
-            scale = self._scale(item.bound, typical.used[OBJECTIVE]) / OBJECTIVE_SIZE
-            model = Model(Scope(self.usage, node, typical), candidates, scale)
-            seconds = max(self.seconds_left, 0.1)
-            affordable = (self.options.most_work - self.options.work) / _WORK_OF_A_MILP_NODE
-            nodes = math.ceil(min(item.milp_nodes, max(affordable, 1)))
-            outcome = model.solve(gap, seconds, nodes, self.cutoff, lambda: self.options.interrupted)
-            _log.debug("MILP over %d candidates: bound %.9g", candidates.size, outcome.bound)
-            self.options.work += 10 + candidates.size / 5 + _WORK_OF_A_MILP_NODE * outcome.nodes
+        node, (outcome, beyond) = item.node, self._restricted(item, relaxed, gap)
         bound, assignment, finished = outcome.bound, outcome.assignment, outcome.finished
         item = replace(item, bound=max(item.bound, min(bound, beyond)))
         if not (assignment and self._consider(node, assignment, item.bound, item.duals)):
