@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import linkwright
+from linkwright.commands.process import tune_memory
 from linkwright.problems.values.errors import BadValue, InputError
 from linkwright.synth.results.errors import DesignFault
 
@@ -124,7 +125,7 @@ def _plainly(error: UnicodeError) -> tuple[str, int]:
 def main() -> None:
     # The arrays are small, and a pool of BLAS threads takes longer to start than it ever saves.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(100_000)
+    tune_memory()
     codecs.register_error("linkwright.plain", _plainly)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

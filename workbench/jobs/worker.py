@@ -1,6 +1,5 @@
 """A worker process: it takes jobs on stdin, and answers on what was its stdout."""
 
-import gc
 import os
 import pickle
 import queue
@@ -12,6 +11,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import IO, Any
 
+from linkwright.commands.process import tune_memory
 from linkwright.problems.values.errors import InputError
 from linkwright.synth.results.errors import DesignFault
 
@@ -69,7 +69,7 @@ def _run(line: Line, name: str, arguments: dict[str, Any]) -> None:
 def main() -> None:
     """The arguments name modules to import at once, so that the first job finds them warm."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.set_threshold(100_000)
+    tune_memory()
     outbox = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # so that nothing that a library prints is taken for an answer
     jobs: queue.SimpleQueue[tuple[Line, str, dict[str, Any]]] = queue.SimpleQueue()
