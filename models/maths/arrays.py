@@ -21,6 +21,7 @@ _AxisIndex: TypeAlias = int | slice | list[int] | Indices | Flags | EllipsisType
 Index: TypeAlias = _AxisIndex | tuple[_AxisIndex, ...]  # whatever may stand in an array's brackets
 
 Record = TypeVar("Record")
+Entry = TypeVar("Entry", bound=np.generic)
 
 _NEPERS_PER_DB = np.log(10) / 10
 
@@ -57,7 +58,7 @@ def least_so_far(values: Array) -> None:
         np.minimum(last, this, out=this)
 
 
-def rows_of(values: Array, rows: Index) -> Array:
+def rows_of(values: NDArray[Entry], rows: Index) -> NDArray[Entry]:
     """An array with one row stands for all rows."""
     return values if len(values) == 1 else values[rows]
 

@@ -284,9 +284,8 @@ class Search:
                 if precise
                 else max(fair, 0.05 * self.gap * mix, 1e-9 * mix)
             )
-            if mix - (bound if grids else best.value) <= enough or (
-                mix >= last_mix and new_duals.of == duals.of
-            ):
+            repeats = mix >= last_mix and (new_duals.of, new_duals.offset) == (duals.of, duals.offset)
+            if mix - (bound if grids else best.value) <= enough or repeats:
                 break
             # Few assignments give wild duals, so go only as far as promises a fair rise, and on if it came.
             reach *= _REACH_GROWS if best is priced else 1

@@ -8,7 +8,7 @@ import pytest
 from click.testing import CliRunner
 from enumerated_nodes import enumerated, search_of
 from pytest import approx
-from random_problems import small_network, star
+from random_problems import awkward, small_network, star
 
 import linkwright
 from linkwright.cli import commands
@@ -51,6 +51,13 @@ def test_bounding_only_near_kits_changes_no_optimum(seed, monkeypatch):
     monkeypatch.setattr("linkwright.synth.candidates.required_power._MANY_LINKS", 1)
     monkeypatch.setattr("linkwright.synth.candidates.required_power._NEAR_KITS", 3)
     assert least_cost() == approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(14))
+def test_an_early_milp_at_every_node_changes_no_optimum(seed, monkeypatch):
+    monkeypatch.setattr("linkwright.synth.search.tree._ROUND_EVERY", 0)
+    monkeypatch.setattr("linkwright.synth.search.tree._WORTH_A_MILP", -1.0)
+    exhaustive.assert_equal(small_network(seed))
 
 
 @pytest.mark.parametrize("seed", range(14))
@@ -112,6 +119,13 @@ def test_a_node_that_always_has_lower_ones_waiting_is_still_proven(seed, monkeyp
     search = search_of(problem)
     assert search.run(most_nodes=300).bound == approx(min(each.value("cost") for each in designs), rel=1e-6)
     assert search.visits < 300
+
+
+def test_a_least_lease_that_dwarfs_the_equipment_enters_the_bound_at_once(monkeypatch):
+    monkeypatch.setattr("linkwright.synth.search.tree.SMALL_NETWORK_STATIONS", 0)
+    # One step of 7 MHz, at 90,000 a megahertz for 36 months, holds every design.
+    search = search_of(linkwright.load(awkward(small_network(20217), 20217)))
+    assert search.run(most_nodes=1).bound > 7 * 90_000 * 36
 
 
 def test_remedies_that_are_cut_short_are_said_to_be():
