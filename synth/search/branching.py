@@ -33,6 +33,7 @@ class Split:
     nodes: tuple[Node, ...]
     milp_settles_it: bool = False
     parts_kits: bool = False
+    parts_levels: bool = False
 
 
 def _halves(node: Node, key: Key, lower: list[bool]) -> tuple[Node, Node]:
@@ -196,7 +197,7 @@ class Splitter:
             short = (needed - charged) * (self.activities.sizes[broadcast] if carrier.acm else 1)
             slack = self._worth(("share", pool), carrier.transponder) * short
             slack += self.unpriced * math.log(needed / charged)
-            yield Split(part * slack, nodes, milp_settles_it=not carrier.acm)
+            yield Split(part * slack, nodes, milp_settles_it=not carrier.acm, parts_levels=True)
 
     def _bursts(self) -> Iterator[Split]:
         for key, peak in self.activities.peaks.items():

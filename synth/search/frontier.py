@@ -25,6 +25,7 @@ class Open:
     bound: float
     grids: Grids = field(default_factory=dict)
     depth: int = 0
+    idle_splits: int = 0  # how many of the last ones left the bound as it was
     extra: int = field(default_factory=lambda: FIRST_CANDIDATES)
     milp_nodes: int = _FIRST_MILP_NODES
     had_rough_milp: bool = False

@@ -41,6 +41,7 @@ _WORTHWHILE_RISE = 0.05  # of what parts a bound from the cutoff, from working m
 _FAIR_DUALS = 0.3  # of the same, which better duals may leave unclaimed in a node that survives
 _FIRST_REACH, _REACH_GROWS = 0.02, 3  # the rise that a step of the duals aims at, as a part of the bound
 _ROUND_EVERY = 8
+_MOST_IDLE_SPLITS = 4
 _WORTH_A_MILP = 0.015  # by which a part of a node must promise to beat the cutoff, to be tried early
 _ROUNDING_GAP = 0.003
 _FRUITLESS, _FRUITLESS_IN_A_MESH = 3, 100  # MILPs. In a mesh, one over many kits is seldom worth its time
@@ -323,6 +324,8 @@ class Search:
             splits = self._splitter(item, found.point, found.relaxed.assignment, found.grids).splits(
                 self.master.amounts()
             )
+            if self._is_stuck(item):
+                splits.sort(key=lambda split: split.parts_levels)
             if not self.has_incumbent:
                 # A design needs one kit at each hub, and the cells offer the rest.
                 splits.sort(key=lambda split: not split.parts_kits)
@@ -398,12 +401,16 @@ class Search:
             self.usage, item.node, assignment, activities, item.duals, self._scale(item.bound), swept
         )
 
+    def _is_stuck(self, item: Open) -> bool:
+        """Where the bound is alike at many levels, cutting them finer would go on almost for ever."""
+        return self.small and item.idle_splits >= _MOST_IDLE_SPLITS
+
     def _time_for_milp(self, item: Open, splits: list[Split]) -> bool:
         if not item.node.is_concrete:
             # Where whole numbers keep defeating the bound, one MILP may rule out many hubs at once.
             is_mesh = len(self.usage.decomposition.hubs) > 1
             return self.small and self.fruitless_milps >= (_FRUITLESS_IN_A_MESH if is_mesh else _FRUITLESS)
-        if self.small and all(split.milp_settles_it for split in splits):
+        if self._is_stuck(item) or (self.small and all(split.milp_settles_it for split in splits)):
             return True
         # Splitting cannot close the gap, so the fault lies with the remotes' whole numbers.
         return splits[0].slack < 0.1 * min(self.cutoff - item.bound, 0.02 * item.bound)
@@ -429,7 +436,8 @@ class Search:
             if bound >= self.cutoff:
                 self._close(bound)
             else:
-                children.append(Open(node, item.duals, max(item.bound, bound), grids, item.depth + 1))
+                idle = item.idle_splits + 1 if bound <= item.bound * SLACK else 0
+                children.append(Open(node, item.duals, max(item.bound, bound), grids, item.depth + 1, idle))
         return children
 
     def _restricted(self, item: Open, relaxed: SubproblemSolution, gap: float) -> tuple[Outcome, float]:

@@ -128,6 +128,14 @@ def test_a_least_lease_that_dwarfs_the_equipment_enters_the_bound_at_once(monkey
     assert search.run(most_nodes=1).bound > 7 * 90_000 * 36
 
 
+@pytest.mark.parametrize("source", [awkward(small_network(30185), 30185), small_network(47447)])
+def test_a_bound_that_is_alike_at_many_levels_is_left_to_a_milp(source):
+    problem = linkwright.load(source)
+    search = search_of(problem)
+    assert search.run(most_nodes=100).bound == approx(exhaustive.best(problem)[0], rel=2e-7)
+    assert search.visits < 100
+
+
 def test_remedies_that_are_cut_short_are_said_to_be():
     problem, options = linkwright.load("example:demo", {"limits.cost": 1000}), SolveOptions()
     result = design(problem, options, on_solved=lambda _: setattr(options, "interrupted", True))
