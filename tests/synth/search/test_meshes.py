@@ -17,9 +17,10 @@ def test_the_optimum_is_that_of_enumeration(seed):
     exhaustive.assert_equal(mesh(seed))
 
 
-def test_a_mesh_of_six_has_a_good_design_and_a_fair_bound_at_the_first_node():
+@pytest.mark.parametrize("rate", ["512 kbit/s", "1024 kbit/s"])
+def test_a_mesh_of_six_has_a_good_design_and_a_fair_bound_at_the_first_node(rate):
     stations = {name: {"latitude": 2 * n - 5, "longitude": 100 + 5 * n} for n, name in enumerate("abcdef")}
-    carriers = {a + b: {"from": a, "to": b, "rate": "1024 kbit/s"} for a, b in permutations(stations, 2)}
+    carriers = {a + b: {"from": a, "to": b, "rate": rate} for a, b in permutations(stations, 2)}
     transponder = BANDS["Ku"] | {"bandwidth": "36 MHz", "sfd": -92, "lease": "1200 USD/MHz/month"}
     satellite = {"longitude": 113, "transponders": {"t": transponder}}
     problem = linkwright.load({"satellite": satellite, "stations": stations, "carriers": carriers})
