@@ -64,7 +64,7 @@ class _Curves(Generic[State]):
 
     def __init__(self, state: State, of_case: Indices) -> None:
         self._kind: type[State] = type(state)
-        self._of_case, self._start = of_case, of_case * (LATTICE_STEPS + 1)
+        self._start = of_case * (LATTICE_STEPS + 1)
         self._figures: list[tuple[str, Array]] = []
         for figure in map(np.asarray, vars(state).values()):
             if figure.ndim and (figure[:, 0] != figure[:, -1]).any():

@@ -131,7 +131,7 @@ class Crossings:
                 few = lags[0][missed], lags[1][missed]
                 last_good[missed] = found = _searched(noise_at, rows, few, most_noise[rows])
                 before[missed], after[missed] = _along(noise_at, rows, few, found + _EITHER_END)
-        self._noise_at, self._case, self._lags, self._last_good = noise_at, case, lags, last_good
+        self._case, self._lags, self._last_good = case, lags, last_good
         self._before, self._after, self._lines = before, after, lines
         self._rise = np.maximum(np.log(after / before), 1e-300)
         part = np.log(limit / before) / self._rise

@@ -274,22 +274,16 @@ class Table:
 
     def _shares(self, sender: Sender, receiver: Receiver) -> RequiredShares:
         """Those of a choice with the same noise; else new ones, bounded by those of each quieter choice."""
-        shapes, noise = (
-            (sender.averaging.shape, receiver.averaging.shape),
-            self._noise_figures(sender, receiver),
-        )
-
-        def related(by: np.ufunc) -> list[RequiredShares]:
-            return [
-                shares
-                for shares, (other_shapes, other) in self._worked.items()
-                if other_shapes == shapes and all(by(*pair).all() for pair in zip(other, noise, strict=True))
-            ]
-
-        if same := related(np.equal):
-            return same[0]
+        shapes = sender.averaging.shape, receiver.averaging.shape
+        noise, quieter = self._noise_figures(sender, receiver), []
+        for shares, (other_shapes, other) in self._worked.items():
+            pairs = list(zip(other, noise, strict=True))
+            if other_shapes == shapes and all((theirs <= own).all() for theirs, own in pairs):
+                if all((theirs == own).all() for theirs, own in pairs):
+                    return shares
+                quieter.append(shares)
         self._make_room()
-        quieter = related(np.less_equal)
+        quieter = [each for each in quieter if each in self._worked]
         ends = Cases(self.rows, sender, receiver)
         shares = RequiredShares(
             self.links, ends, self.baud, self.most_noise, quieter, self._known, self._last_kit

@@ -366,14 +366,15 @@ class Search:
         if node.is_concrete:
             with self._aside(item):
                 part = replace(item, node=node, grids={})
-                if not isinstance(found := self._best_duals(part, every_round=True), float):
-                    self._balance(replace(part, duals=found.duals), found.value)
+                found = self._best_duals(part, every_round=True)
+                if not isinstance(found, float) and self._is_far_below(found.value):
+                    self._balance(replace(part, duals=found.duals))
 
     def _try_best_cells(self, item: Open, found: _Priced) -> None:
         if found.point.is_concrete and self.visits >= self._next_rounding and self._is_far_below(found.value):
             self._next_rounding = self.visits + _ROUND_EVERY
             with self._aside(item):
-                self._balance(replace(item, node=found.point, grids={}), found.value)
+                self._balance(replace(item, node=found.point, grids={}))
 
     @contextmanager
     def _aside(self, item: Open) -> Iterator[None]:
@@ -386,10 +387,8 @@ class Search:
     def _is_far_below(self, value: float) -> bool:
         return value * (1 + _WORTH_A_MILP) < self.cutoff
 
-    def _balance(self, part: Open, hoped: float) -> None:
+    def _balance(self, part: Open) -> None:
         """At any duals, like carriers all lean to bandwidth or all to power. A MILP mixes the two."""
-        if not self._is_far_below(hoped):
-            return
         if not isinstance(found := self._best_duals(part, precise=True, every_round=True), float):
             outcome, _ = self._restricted(part, found.relaxed, max(self.gap, _ROUNDING_GAP))
             if outcome.assignment:
