@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Generic, TypeVar
 
 DEFAULT_EFFICIENCY = 0.65
@@ -31,7 +31,7 @@ class Part:
 
     name: str
     price: float
-    breaks: tuple[PriceBreak, ...] = ()
+    breaks: tuple[PriceBreak, ...] = field(default=(), hash=False)  # the search hashes parts very often
     estimate: bool = False
     priced: bool = True
 

@@ -4,6 +4,8 @@ This is Dantzig and Wolfe's master problem. Each coupling row may be broken at a
 LP always has duals, and a node that no design fits gets a bound above any design's value.
 """
 
+from typing import NamedTuple
+
 import highspy
 import numpy as np
 
@@ -20,6 +22,12 @@ _PRIMAL_SIMPLEX = 4
 
 class NoDuals(Exception):
     """HiGHS failed on the LP. The duals in hand still give a true bound, if a weaker one."""
+
+
+class _Column(NamedTuple):
+    cost: float
+    weights: list[float]  # in the first rows
+    low: float = 0.0
 
 
 class Master:
@@ -45,16 +53,31 @@ class Master:
         # The last row makes the assignments' weights add up to 1.
         lowers = np.r_[np.full(len(rows), -np.inf), 1.0]
         self._highs.addRows(len(lowers), lowers, uppers, 0, np.zeros(len(lowers), np.int32), [], [])
-        for key, amount in self._amounts.items():
-            weights = [row.amounts.get(key, 0.0) * amount.size / row.size for row in rows]
-            self._add(self._objective.amounts.get(key, 0.0) * amount.size, weights, amount.low / amount.size)
-        for number, row in enumerate(rows):
-            if min(row.amounts.values(), default=0) >= 0:  # else an amount can always meet it
-                self._add(_PENALTY * max(self.objective_ceiling, scale), [*[0.0] * number, -1.0])
+        self._waiting = [
+            _Column(
+                self._objective.amounts.get(key, 0.0) * amount.size,
+                [row.amounts.get(key, 0.0) * amount.size / row.size for row in rows],
+                amount.low / amount.size,
+            )
+            for key, amount in self._amounts.items()
+        ]
+        self._waiting += [
+            _Column(_PENALTY * max(self.objective_ceiling, scale), [*[0.0] * number, -1.0])
+            for number, row in enumerate(rows)
+            if min(row.amounts.values(), default=0) >= 0  # else an amount can always meet it
+        ]
 
-    def _add(self, cost: float, weights: list[float], low: float = 0.0) -> None:
-        numbers = np.flatnonzero(weights).astype(np.int32)
-        self._highs.addCol(cost / self._scale, low, np.inf, len(numbers), numbers, np.take(weights, numbers))
+    def _add(self, columns: list[_Column]) -> None:
+        """In one call, which takes no longer than a call for one."""
+        starts, numbers, weights = [], list[int](), list[float]()
+        for column in columns:
+            starts.append(len(numbers))
+            numbers += [number for number, weight in enumerate(column.weights) if weight]
+            weights += [weight for weight in column.weights if weight]
+        costs, lows = [each.cost / self._scale for each in columns], [each.low for each in columns]
+        self._highs.addCols(
+            len(lows), costs, lows, [np.inf] * len(lows), len(numbers), starts, numbers, weights
+        )
 
     def add_assignment(self, activities: Activities) -> tuple[float, Duals]:
         """The best mix's value, which no bound can pass, and its duals."""
@@ -62,7 +85,8 @@ class Master:
         weights = [
             sum(used[key] * each for key, each in row.activities.items()) / row.size for row in self._rows
         ]
-        self._add(used[OBJECTIVE], [*weights, 1.0])
+        self._add([*self._waiting, _Column(used[OBJECTIVE], [*weights, 1.0])])
+        self._waiting = []
         self._highs.run()
         if (status := self._highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
             raise NoDuals(self._highs.modelStatusToString(status))

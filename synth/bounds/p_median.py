@@ -12,7 +12,7 @@ import numpy as np
 from linkwright.models.maths.arrays import Array, Indices
 
 _NEW_OPTIONS, _WORKING_OPTIONS = 8, 64
-_STEPS = 12
+_STEPS = 6
 _KEPT = 64
 _CLOSED = 1e-9
 

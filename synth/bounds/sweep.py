@@ -28,7 +28,7 @@ from linkwright.synth.formulation.resources import Usage
 
 Grids = Mapping[BroadcastCarrier, Cells]
 
-_COLUMNS, _ADAPTIVE_COLUMNS = 512, 128
+_COLUMNS, _ADAPTIVE_COLUMNS = 512, 64
 _NARROWEST = 1 + 1e-4  # span that is worth a sweep
 _WORTH_A_ZOOM = 1.2  # the least ratio of a span's ends
 _PROBES, _WORTH_A_PROBE = 12, 0.1  # how many, and up to what part above the least bound

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from typing import TypeVar
 
@@ -55,6 +55,13 @@ class Chain:
     setting: Array
     tracking: Array
     of_kit: Indices  # each kit's place in these arrays
+    _places: dict[tuple[int, ...], tuple[int, ...]] = field(default_factory=dict)
+
+    def places_of(self, kits: tuple[int, ...]) -> tuple[int, ...]:
+        """Each once, in order."""
+        if (found := self._places.get(kits)) is None:
+            found = self._places[kits] = tuple(sorted(set(self.of_kit[list(kits)].tolist())))
+        return found
 
 
 _NO_PART = (None,)

@@ -15,6 +15,7 @@ from linkwright.synth.candidates.decomposition import (
     StationClass,
     pool_of,
 )
+from linkwright.synth.formulation.broadcasts import BroadcastUsage
 from linkwright.synth.formulation.node import Key, Node
 from linkwright.synth.formulation.resources import Term, Usage
 
@@ -51,9 +52,11 @@ def receiving_chain(station_class: StationClass) -> Indices:
 
 def entries(amount: Array, index: tuple[Indices, ...]) -> Array:
     """Index an array that may be broadcast along some of its axes."""
-    return amount[
-        tuple(each if size > 1 else 0 * each for each, size in zip(index, amount.shape, strict=True))
-    ]
+    if 1 not in amount.shape:
+        return amount[index]
+    if amount.size == 1:
+        return amount.repeat(len(index[0]))
+    return amount[*[each if size > 1 else 0 for each, size in zip(index, amount.shape, strict=True)]]
 
 
 def used_by(terms: Iterable[Term], index: tuple[Indices, ...]) -> Iterable[tuple[Key, Array]]:
@@ -62,6 +65,15 @@ def used_by(terms: Iterable[Term], index: tuple[Indices, ...]) -> Iterable[tuple
         amount = entries(term.amount, index)
         for key, weights in term.weights.items():
             yield key, amount * weights[index[0]]
+
+
+def _add_up(used: dict[Key, float], terms: Iterable[Term], index: tuple[Indices, ...]) -> None:
+    """`used_by`, summed, where `index` has each station once and in order."""
+    for term in terms:
+        if term.weights:
+            amount = entries(term.amount, index)
+            for key, weights in term.weights.items():
+                used[key] += float(amount.dot(weights))
 
 
 @dataclass(frozen=True)
@@ -74,6 +86,11 @@ class Activities:
     sizes: dict[BroadcastCarrier, float]
 
 
+def level_needed(carried: BroadcastUsage, assignment: Assignment) -> float:
+    """By the weakest of a broadcast carrier's receivers."""
+    return max(each.level[assignment.received(key)].max() for key, each in carried.receptions.items())
+
+
 def activities_of(
     usage: Usage, node: Node, assignment: Assignment, *, least_sizes: bool = False
 ) -> Activities:
@@ -82,24 +99,20 @@ def activities_of(
     peaks: dict[Key, float] = defaultdict(float)
     for station_class in usage.decomposition.classes:
         kits, rows = usage.kits(node, station_class), np.arange(len(station_class.stations))
-        parts = [
-            *used_by(kits.kit_terms, (rows, assignment.kit[station_class])),
-            *used_by(kits.hpa_terms, (rows, assignment.hpa[station_class])),
-        ]
+        _add_up(used, kits.kit_terms, (rows, assignment.kit[station_class]))
+        _add_up(used, kits.hpa_terms, (rows, assignment.hpa[station_class]))
         for dedicated in station_class.dedicated_carriers:
             found, index = usage.dedicated(node, dedicated), assignment.entry(station_class, dedicated)
-            parts += used_by(found.terms, index)
+            _add_up(used, found.terms, index)
             if dedicated.carriers[0].contention:
                 for kind, amounts in (("allocated", found.allocated_hz), ("share", found.share)):
                     key = kind, pool_of(dedicated.carriers[0])
                     peaks[key] = max(peaks[key], entries(amounts, index).max())
-        for key, amounts in parts:
-            used[key] += amounts.sum()
     levels, sizes = {}, {}
     for broadcast in usage.decomposition.broadcasts:
         carried = usage.broadcast(node, broadcast)
         received = [(each, assignment.received(reception)) for reception, each in carried.receptions.items()]
-        levels[broadcast] = max(each.level[index].max() for each, index in received)
+        levels[broadcast] = level_needed(carried, assignment)
         sizes[broadcast] = size = carried.least_size
         if broadcast.carrier.acm:
             used["baud", broadcast] = baud = sum(each.baud[index].sum() for each, index in received)

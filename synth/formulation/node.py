@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -46,9 +47,14 @@ class Node:
         if station_class is None or not station_class.is_hub:
             return None
         chain = station_class.kits.sending if sending else station_class.kits.receiving
-        return tuple(sorted(set(chain.of_kit[list(self.sets["kit", station_class])].tolist())))
+        return chain.places_of(self.sets["kit", station_class])
 
-    @property
+    @cached_property
+    def best_tiers(self) -> tuple[int, ...]:
+        """The cheapest price tier that is left to each part."""
+        return tuple([numbers[-1] for (kind, _), numbers in self.sets.items() if kind == "tier"])
+
+    @cached_property
     def is_concrete(self) -> bool:
         """Whether each hub has one kit and each shared choice of MODCOD is made."""
         return all(len(numbers) == 1 for (kind, _), numbers in self.sets.items() if kind in ("kit", "modcod"))

@@ -5,7 +5,7 @@ the least. Pricing, the MILP and the row activities all read these same terms.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import cast
@@ -35,6 +35,8 @@ from linkwright.synth.formulation.node import Key, Node
 from linkwright.synth.formulation.objectives import station_weights
 
 OBJECTIVE: Key = ("measure", 0)
+
+_RECENT = 4  # states that are remembered: a node, its children and a point in it
 
 
 @dataclass(frozen=True)
@@ -133,22 +135,28 @@ class Usage:
         return all(broadcast.sender is not station_class for broadcast in self.decomposition.broadcasts)
 
     def kits(self, node: Node, station_class: StationClass) -> KitUsage:
-        state = [node.sets.get((kind, station_class)) for kind in ("kit", "hpa")]
-        state += [node.sets["tier", part][-1:] for part in self.decomposition.tiers]
-        return self.memory.recall(station_class, tuple(state), lambda: self._kits(node, station_class))
+        left = node.sets.get(("kit", station_class)), node.sets.get(("hpa", station_class))
+        state = *left, node.best_tiers
+        return self.memory.recall(station_class, state, lambda: self._kits(node, station_class), _RECENT)
 
     def part_prices(self, node: Node, station_class: StationClass, kind: str) -> Array:
-        parts, of_choice = station_class.kits.parts(kind)
-        return (
-            station_class.kits.bought[kind] * column(self.unit_price(node, part) for part in parts)[of_choice]
-        )
+        def work() -> Array:
+            parts, of_choice = station_class.kits.parts(kind)
+            prices = column(self.unit_price(node, part) for part in parts)
+            return station_class.kits.bought[kind] * prices[of_choice]
 
-    def _counts(self, station_class: StationClass, kind: str) -> Iterator[Term]:
-        parts, of_choice = station_class.kits.parts(kind)
-        for number, part in enumerate(parts):
-            if part and part.breaks and part in self.decomposition.tiers:
-                units = station_class.kits.bought[kind] * (of_choice == number)
-                yield Term(units, {("count", part): np.ones(len(units))})
+        return self.memory.recall((station_class, kind, "prices"), node.best_tiers, work, _RECENT)
+
+    def _counts(self, station_class: StationClass, kind: str) -> list[Term]:
+        def work() -> list[Term]:
+            (parts, of_choice), bought = station_class.kits.parts(kind), station_class.kits.bought[kind]
+            return [
+                Term(bought * (of_choice == number), {("count", part): np.ones(len(bought))})
+                for number, part in enumerate(parts)
+                if part and part.breaks and part in self.decomposition.tiers
+            ]
+
+        return self.memory.recall((station_class, kind, "counts"), None, work)
 
     def _kits(self, node: Node, station_class: StationClass) -> KitUsage:
         kits, weights = station_class.kits, self._weights[station_class]
@@ -163,7 +171,7 @@ class Usage:
         hpa_terms = [Term(hpa_price, weights["other_price"]), *self._counts(station_class, "hpa")]
         if not station_class.is_hub:
             return KitUsage(prices + counts, hpa_terms, kits.allowed, kits.hpa_allowed, hpa_price)
-        left = list(node.sets["kit", station_class])
+        left = np.array(node.sets["kit", station_class])
         if kits.hpas != [None]:
             hpa_terms.append(Term(-kits.ratings_w[None], {("load", station_class): np.ones(1)}))
         hpa_allowed = np.zeros_like(kits.hpa_allowed)

@@ -19,6 +19,7 @@ from linkwright.synth.formulation.assignments import (
     Assignment,
     activities_of,
     cheapest_hpa,
+    level_needed,
     loads_w,
     tier_at,
 )
@@ -46,7 +47,8 @@ def settle(usage: Usage, node: Node, assignment: Assignment) -> Solution | None:
     point = Node(dict(node.sets), {})
     for hub in decomposition.hubs:
         point = point.with_set(("hpa", hub), tuple(range(len(hub.kits.hpas))))
-    for broadcast, level in activities_of(usage, node, assignment).levels.items():
+    for broadcast in decomposition.broadcasts:
+        level = level_needed(usage.broadcast(node, broadcast), assignment)
         point = point.with_span(("level", broadcast), level, np.nextafter(level, np.inf))
     activities = activities_of(usage, point, assignment, least_sizes=True)
     for station_class in decomposition.classes:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import count
 
 from linkwright.synth.bounds.pricing import Duals
-from linkwright.synth.bounds.sweep import Grids
+from linkwright.synth.bounds.sweep import Grids, Swept
 from linkwright.synth.formulation.node import Node
 
 FIRST_CANDIDATES, _FIRST_MILP_NODES = 60, 100
@@ -29,6 +29,7 @@ class Open:
     extra: int = field(default_factory=lambda: FIRST_CANDIDATES)
     milp_nodes: int = _FIRST_MILP_NODES
     had_rough_milp: bool = False
+    swept: Swept | None = None  # at `duals`, which then need not be done again
 
     @property
     def rank(self) -> float:

@@ -12,7 +12,7 @@ from linkwright.models.system.network import Quantity
 from linkwright.synth.bounds.master import Master, NoDuals
 from linkwright.synth.bounds.pricing import Duals, Pricer, SubproblemSolution
 from linkwright.synth.bounds.reduced_costs import fix_by_reduced_cost
-from linkwright.synth.bounds.sweep import Grids, Sweeper
+from linkwright.synth.bounds.sweep import Grids, Sweeper, Swept
 from linkwright.synth.candidates.decomposition import Decomposition
 from linkwright.synth.formulation.assignments import (
     SLACK,
@@ -209,7 +209,7 @@ class Search:
         _log.debug("New incumbent: %.9g", solution.value)
         return True
 
-    def _price(self, node: Node, duals: Duals, grids: Grids) -> _Priced | float:
+    def _price(self, node: Node, duals: Duals, grids: Grids, swept: Swept | None = None) -> _Priced | float:
         """Only the bound, where that prunes the node."""
         self.options.work += self.work_of_pricing
         if not grids:
@@ -219,7 +219,7 @@ class Search:
                 if isinstance(relaxed, float)
                 else _Priced(relaxed.bound, relaxed.bound, node, relaxed, duals, grids)
             )
-        swept = self.sweeper.sweep(node, duals, grids, self.cutoff)
+        swept = swept or self.sweeper.sweep(node, duals, grids, self.cutoff)
         if swept is None or swept.bound >= self.cutoff:
             return math.inf if swept is None else swept.bound
         for point in (swept.point, node):
@@ -227,11 +227,13 @@ class Search:
                 return _Priced(swept.bound, swept.value, point, relaxed, duals, swept.grids)
         return math.inf
 
-    def _price_exactly(self, node: Node, duals: Duals, grids: Grids, precise: bool) -> _Priced | float:
+    def _price_exactly(
+        self, node: Node, duals: Duals, grids: Grids, precise: bool, swept: Swept | None = None
+    ) -> _Priced | float:
         """In a node that has no design to offer yet, only for as long as that raises the bound."""
         last = -math.inf
         while True:
-            priced = self._price(node, duals, grids)
+            priced, swept = self._price(node, duals, grids, swept), None
             if isinstance(priced, float):
                 return priced
             rise, last = priced.value - last, priced.value
@@ -248,12 +250,14 @@ class Search:
         last_mix, reach, self.tried = math.inf, _FIRST_REACH / _REACH_GROWS, []
         # With no duals yet, the first round only sets up the LP, and the second has those of the last design.
         hint = None if duals.rows else self.options.last_duals.get(self.usage.measures[0])
+        swept = item.swept
         for _ in range(_MOST_PRICING_ROUNDS):
             priced = (
-                self._price(item.node, duals, grids)
+                self._price(item.node, duals, grids, swept)
                 if hint
-                else self._price_exactly(item.node, duals, grids, precise)
+                else self._price_exactly(item.node, duals, grids, precise, swept)
             )
+            swept = None
             if isinstance(priced, float):
                 return priced
             grids, bound, assignment = priced.grids, max(bound, priced.bound), priced.relaxed.assignment
@@ -318,7 +322,9 @@ class Search:
                 return self._close(found)
             node, closed = self.sweeper.trimmed(item.node, found.grids, self.cutoff)
             self._close(closed)
-            item = replace(item, node=node, duals=found.duals, bound=found.bound, grids=found.grids)
+            item = replace(
+                item, node=node, duals=found.duals, bound=found.bound, grids=found.grids, swept=None
+            )
             if parts := self.sweeper.zoomed(node, found.grids, found.bound * _IN_FOCUS):
                 return self._without_pricing(item, parts)
             splits = self._splitter(item, found.point, found.relaxed.assignment, found.grids).splits(
@@ -426,6 +432,7 @@ class Search:
     def _children(self, item: Open, split: Split) -> list[Open]:
         children = []
         for node in split.nodes:
+            swept = None
             if grids := self.sweeper.grids(node, item.grids):
                 swept = self.sweeper.sweep(node, item.duals, grids, self.cutoff)
                 bound, grids = (math.inf, grids) if swept is None else (swept.bound, swept.grids)
@@ -436,7 +443,8 @@ class Search:
                 self._close(bound)
             else:
                 idle = item.idle_splits + 1 if bound <= item.bound * SLACK else 0
-                children.append(Open(node, item.duals, max(item.bound, bound), grids, item.depth + 1, idle))
+                bound = max(item.bound, bound)
+                children.append(Open(node, item.duals, bound, grids, item.depth + 1, idle, swept=swept))
         return children
 
     def _restricted(self, item: Open, relaxed: SubproblemSolution, gap: float) -> tuple[Outcome, float]:

@@ -130,11 +130,13 @@ def test_a_narrower_grid_gives_each_level_the_bound_that_it_had(seed):
 
 
 def test_grids_that_differ_only_in_their_last_column_are_swept_apart():
-    search = search_of(enumerated("network", 1)[0])
-    node = whole_node(search.usage.decomposition)
-    ((broadcast, cells),) = search.sweeper.grids(node, {}).items()
-    whole, shorter = (
-        search.sweeper.sweep(node, Duals(), {broadcast: each}, math.inf).grids[broadcast].bounds
-        for each in (cells, replace(cells, bounds=cells.bounds[:, :-4]))
-    )
-    assert (shorter[:, :-1] == whole[:, :-5]).all()
+    def last_swept(*cuts):
+        search = search_of(enumerated("network", 1)[0])
+        node = whole_node(search.usage.decomposition)
+        ((broadcast, cells),) = search.sweeper.grids(node, {}).items()
+        for cut in cuts:
+            grids = {broadcast: replace(cells, bounds=cells.bounds[:, :cut])}
+            swept = search.sweeper.sweep(node, Duals(), grids, math.inf)
+        return swept.grids[broadcast].bounds
+
+    assert np.isfinite(last_swept(-4)).any() and np.array_equal(last_swept(None, -4), last_swept(-4))
