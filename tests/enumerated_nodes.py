@@ -42,7 +42,7 @@ def search_of(problem):
 
 def blind_search(problem):
     search = search_of(problem)
-    search.incumbent_value, search._consider = search.objective_ceiling * 0.999, lambda *_: False
+    search.incumbent.value, search.incumbent.consider = search.incumbent.ceiling * 0.999, lambda *_: False
     return search
 
 

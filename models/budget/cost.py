@@ -4,6 +4,9 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
+import numpy as np
+
+from linkwright.models.maths.arrays import Array, Floats
 from linkwright.models.system.equipment import PART_WORDS, Dish, Part
 from linkwright.models.system.network import Network, Station, Transponder
 
@@ -21,16 +24,16 @@ def lease_price_per_hz(network: Network, transponder: Transponder) -> float:
     return (transponder.lease_per_hz_month or 0.0) * discounted_months(network)
 
 
-def leased_hz(transponder: Transponder, allocated_hz: float, power_equivalent_hz: float) -> float:
+def leased_hz(transponder: Transponder, allocated_hz: Floats, power_equivalent_hz: Floats) -> Array:
     """The larger of the two, rounded up to the step. A carrier near saturation takes it all."""
-    needed_hz = max(allocated_hz, power_equivalent_hz)
+    needed_hz = np.maximum(allocated_hz, power_equivalent_hz)
     whole_hz = transponder.bandwidth_hz or math.inf
     if transponder.amplifier and transponder.bandwidth_hz:
-        return max(whole_hz, needed_hz)
-    if not transponder.lease_step_hz or needed_hz > whole_hz:
+        return np.maximum(whole_hz, needed_hz)
+    if not transponder.lease_step_hz:
         return needed_hz
-    steps = math.ceil(needed_hz / transponder.lease_step_hz * (1 - 1e-7))  # rounding must not buy a step
-    return min(steps * transponder.lease_step_hz, whole_hz)
+    steps = np.ceil(needed_hz / transponder.lease_step_hz * (1 - 1e-7))  # rounding must not buy a step
+    return np.where(needed_hz > whole_hz, needed_hz, np.minimum(steps * transponder.lease_step_hz, whole_hz))
 
 
 def contended(total: float, largest: float, contention: float | None) -> float:

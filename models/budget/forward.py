@@ -103,7 +103,7 @@ def _transponder_figures(channel: Channel, running: Sequence[Operation]) -> Tran
         allocated_hz += float(cost.contended(counts @ widths_hz, widths_hz.max(), contention))
         share += float(cost.contended(counts @ shares, shares.max(), contention))
     equivalent_hz = share * channel.hertz_per_share
-    leased_hz = cost.leased_hz(transponder, allocated_hz, equivalent_hz)
+    leased_hz = float(cost.leased_hz(transponder, allocated_hz, equivalent_hz))
     eirp_is_known = network.tells_eirp(transponder.name)
     partly_used = transponder.in_use_hz or transponder.in_use_share
     return TransponderFigures(

@@ -4,6 +4,7 @@ This is Dantzig and Wolfe's master problem. Each coupling row may be broken at a
 LP always has duals, and a node that no design fits gets a bound above any design's value.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import highspy
@@ -11,9 +12,9 @@ import numpy as np
 
 from linkwright.models.maths.arrays import Array
 from linkwright.synth.bounds.pricing import Duals, RowDuals
-from linkwright.synth.formulation.assignments import SLACK, Activities
+from linkwright.synth.formulation.assignments import SLACK, Activities, Assignment
 from linkwright.synth.formulation.constraints import Scope
-from linkwright.synth.formulation.node import Key
+from linkwright.synth.formulation.node import Key, Node
 from linkwright.synth.formulation.resources import OBJECTIVE
 
 _PENALTY = 1e4  # for breaking a row by its own size, in multiples of the objective ceiling
@@ -22,6 +23,33 @@ _PRIMAL_SIMPLEX = 4
 
 class NoDuals(Exception):
     """HiGHS failed on the LP. The duals in hand still give a true bound, if a weaker one."""
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """An assignment as it was priced in `point`. Any node that holds it may start its LP from it."""
+
+    point: Node
+    assignment: Assignment
+    activities: Activities
+    exact: bool
+
+    def lies_in(self, node: Node) -> bool:
+        """With the same activities. A wrong yes would cost only good duals, and never a bound."""
+        for key, left in node.sets.items():
+            own = self.point.sets[key]
+            if key[0] == "hpa":
+                if self.assignment.hpa[key[1]][0] not in left:
+                    return False
+            elif own != left and not (own[-1] == left[-1] if key[0] == "tier" else set(own) <= set(left)):
+                return False
+        for key, (low, high) in node.spans.items():
+            own_low, own_high = self.point.span(key)
+            if key[0] == "level" and (own_low < low or own_high > high):
+                return False
+            if self.activities.peaks.get(key, 0.0) >= high:
+                return False
+        return True
 
 
 class _Column(NamedTuple):
@@ -79,13 +107,16 @@ class Master:
             len(lows), costs, lows, [np.inf] * len(lows), len(numbers), starts, numbers, weights
         )
 
-    def add_assignment(self, activities: Activities) -> tuple[float, Duals]:
-        """The best mix's value, which no bound can pass, and its duals."""
+    def add_assignment(self, activities: Activities) -> None:
         used = activities.used
         weights = [
             sum(used[key] * each for key, each in row.activities.items()) / row.size for row in self._rows
         ]
-        self._add([*self._waiting, _Column(used[OBJECTIVE], [*weights, 1.0])])
+        self._waiting.append(_Column(used[OBJECTIVE], [*weights, 1.0]))
+
+    def best_mix(self) -> tuple[float, Duals]:
+        """Its value, which no bound can pass, and its duals."""
+        self._add(self._waiting)
         self._waiting = []
         self._highs.run()
         if (status := self._highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:

@@ -196,7 +196,7 @@ class Pricer:
             best_hpa = by_hpa.min(axis=2)[:, sending_chain]
             return SubproblemCosts(dedicated_carriers, by_kit, by_hpa, sending_chain, best_hpa)
 
-        return usage.memory.recall((station_class, "own costs"), inputs, work)
+        return usage.memory.recall((station_class, "own costs"), inputs, work, usage.depth)
 
     def shared_charges(
         self, node: Node, duals: Duals, broadcasts: Iterable[BroadcastCarrier]

@@ -1,16 +1,17 @@
 """The candidates of a node that could still be in a better design, by their reduced costs."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from linkwright.models.maths.arrays import Array, Flags, Indices, take
 from linkwright.synth.bounds.pricing import DedicatedCharge, Pricer, SubproblemSolution, reduced_costs_of
-from linkwright.synth.candidates.decomposition import Decomposition, DedicatedCarrier, StationClass
+from linkwright.synth.candidates.decomposition import DedicatedCarrier, StationClass
 from linkwright.synth.formulation.assignments import SLACK, cheapest_hpa, receiving_chain
 from linkwright.synth.formulation.node import Node
 
+_TIE = 1e-9
+_STEPS_TO_ANOTHER_KIT = 2.5  # of MODCOD, in how far a candidate lies from the assignment
 _ALWAYS = -np.inf  # the rank of the priced assignment's own candidates
 
 
@@ -76,75 +77,25 @@ def _threshold(costs: list[Array], room: float, most: int) -> float:
     return room if len(within) <= most else float(np.partition(within, most)[most])
 
 
-def _lone_remote(decomposition: Decomposition) -> StationClass | None:
-    """The remote of a single link, one-way or two-way, whose choices are few enough to weigh whole."""
-    remotes = [station_class for station_class in decomposition.classes if not station_class.is_hub]
-    lone = (
-        len(remotes) == 1 and len(remotes[0].stations) == 1 and 1 <= len(remotes[0].dedicated_carriers) <= 2
-    )
-    return remotes[0] if lone and not decomposition.network.kit_limits else None
-
-
-def _whole_choice_bounds(
-    station_class: StationClass,
-    options: Options,
-    uses: dict[DedicatedCarrier, Uses],
-    rivals: Sequence[SubproblemSolution],
-) -> dict[DedicatedCarrier, Array]:
-    """For each use, a bound on the designs that have it.
-
-    One set of duals flatters a choice that is short of bandwidth and another one that is short of power.
-    Here each option with a MODCOD on every carrier is held to the highest of its values at all the duals.
-    """
-    live = np.unique(uses[station_class.dedicated_carriers[0]].option)
-    chosen, axes = take(options, live), range(1, len(station_class.dedicated_carriers) + 1)
-    worst = np.full(
-        (len(live), *(len(dedicated.modcods) for dedicated in station_class.dedicated_carriers)), -np.inf
-    )
-    for relaxed in rivals:
-        subproblem = relaxed.subproblems[station_class]
-        value = np.expand_dims(
-            relaxed.bound
-            + reduced_costs_of(subproblem)[0, chosen.kit * len(station_class.kits.hpas) + chosen.hpa],
-            tuple(axes),
-        )
-        for axis, dedicated in zip(axes, station_class.dedicated_carriers, strict=True):
-            charge, chain = subproblem.dedicated_carriers[dedicated], dedicated.chain_of_kit[chosen.kit]
-            best = charge.best[0, chain, chosen.hpa * (dedicated.sender is station_class)]
-            usable = np.zeros((len(options.kit), len(dedicated.modcods)), dtype=bool)
-            usable[uses[dedicated].option, uses[dedicated].modcod] = True
-            surcharge = charge.each[0, chain] - np.where(np.isfinite(best), best, 0.0)[:, None]
-            others = tuple(each for each in axes if each != axis)
-            value = value + np.expand_dims(np.where(usable[live], surcharge, np.inf), others)
-        np.maximum(worst, value, out=worst)
-    bounds = {}
-    for axis, dedicated in zip(axes, station_class.dedicated_carriers, strict=True):
-        least = np.full((len(options.kit), len(dedicated.modcods)), np.inf)
-        least[live] = worst.min(axis=tuple(each for each in axes if each != axis))
-        bounds[dedicated] = least[uses[dedicated].option, uses[dedicated].modcod]
-    return bounds
-
-
 def fix_by_reduced_cost(
     pricer: Pricer,
     node: Node,
     relaxed: SubproblemSolution,
     cutoff: float,
     extra: int,
-    rivals: Sequence[SubproblemSolution] = (),
+    all_up_to: int = 0,
 ) -> Candidates:
     """The priced assignment, and about `extra` candidates beyond it. All are exact.
 
-    `rivals` are the node at other duals.
+    Where no more than `all_up_to` could beat the cutoff, they are all listed.
     """
     decomposition, assignment = pricer.decomposition, relaxed.assignment
     stations, costs = len(decomposition.network.stations), _option_costs(pricer, relaxed)
     # Most options pair a kit with a needless HPA and fall away below, so many more are looked at.
     of_remotes = [cost for station_class, (cost, _) in costs.items() if not station_class.is_hub]
-    lone = _lone_remote(decomposition) if rivals else None
-    room = _threshold(of_remotes, cutoff - relaxed.bound, (64 if lone else 8) * (stations + extra))
+    room = _threshold(of_remotes, cutoff - relaxed.bound, max(8 * (stations + extra), 2 * all_up_to))
 
-    options, option_costs, uses, use_costs = {}, {}, {}, {}
+    options, option_costs, uses, use_costs, remoteness = {}, {}, {}, {}, {}
     for station_class, (cost, grace) in costs.items():
         hpas = len(station_class.kits.hpas)
         assigned = np.zeros(cost.shape, dtype=bool)
@@ -156,16 +107,11 @@ def fix_by_reduced_cost(
         for dedicated, charge in relaxed.subproblems[station_class].dedicated_carriers.items():
             uses[dedicated], surcharge = _uses(pricer, node, station_class, dedicated, charge, chosen)
             option = uses[dedicated].option
-            in_assignment = assigned[index][option] & (
-                uses[dedicated].modcod == assignment.modcod[dedicated][chosen.station[option]]
-            )
+            steps = np.abs(uses[dedicated].modcod - assignment.modcod[dedicated][chosen.station[option]])
+            in_assignment = assigned[index][option] & (steps == 0)
+            remoteness[dedicated] = steps + _STEPS_TO_ANOTHER_KIT * ~assigned[index][option]
             surcharge = np.maximum(surcharge - np.minimum(grace[index][option], 1e300), 0)
             use_costs[dedicated] = np.where(in_assignment, _ALWAYS, cost[index][option] + surcharge)
-    if lone is not None:
-        for dedicated in lone.dedicated_carriers:
-            uses[dedicated] = take(uses[dedicated], use_costs[dedicated] < room)
-        for dedicated, bounds in _whole_choice_bounds(lone, options[lone], uses, rivals).items():
-            use_costs[dedicated] = bounds - relaxed.bound
 
     ranked = [
         *use_costs.values(),
@@ -175,11 +121,22 @@ def fix_by_reduced_cost(
             if not (each.dedicated_carriers or each.is_hub)
         ),
     ]
-    room = _threshold(ranked, room, len(decomposition.network.carriers) + stations + extra)
+    most, whole_room = len(decomposition.network.carriers) + stations + extra, room
+    if _threshold(ranked, room, all_up_to) < room:
+        room = _threshold(ranked, room, most)
+    # Where a resource is not priced, many cost alike. Those nearest to the assignment then fill the list.
+    tied = {
+        key: (each >= room) & (each <= room + _TIE * abs(relaxed.bound)) & (room < whole_room)
+        for key, each in use_costs.items()
+    }
+    spare = most - sum(int((each < room).sum()) for each in ranked)
+    farthest = _threshold([remoteness[key][each] for key, each in tied.items()], np.inf, max(spare, 0))
     for station_class in decomposition.classes:
         for dedicated in station_class.dedicated_carriers:
-            uses[dedicated] = take(uses[dedicated], use_costs[dedicated] < room)
-        _keep_sound(pricer, node, station_class, options, uses, option_costs[station_class] < room)
+            near = tied[dedicated] & (remoteness[dedicated] < farthest)
+            uses[dedicated] = take(uses[dedicated], (use_costs[dedicated] < room) | near)
+        kept = (option_costs[station_class] < room) | bool(station_class.dedicated_carriers)
+        _keep_sound(pricer, node, station_class, options, uses, kept)
     return Candidates(options, uses, relaxed.bound + room)
 
 

@@ -4,13 +4,14 @@ The forward budget checks each of them apart, in `models/budget/faults.py`, so t
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from linkwright.models.system.network import Goal, Network
 from linkwright.synth.candidates.decomposition import BroadcastCarrier, Pool
 from linkwright.synth.formulation.assignments import Activities
+from linkwright.synth.formulation.broadcasts import Figure
 from linkwright.synth.formulation.node import Key, Node
 from linkwright.synth.formulation.objectives import weight_per_leased_hz, weight_per_share
 from linkwright.synth.formulation.resources import Usage
@@ -37,9 +38,9 @@ class Row:
     amounts: dict[Key, float] = field(default_factory=dict)
     met_by_pricing: bool = False  # every assignment that the pricing gives meets it
 
-    def value(self, used: dict[Key, float], amounts: dict[Key, float]) -> float:
+    def value(self, used: Mapping[Key, Figure], amounts: Mapping[Key, Figure]) -> Figure:
         total = sum(weight * used[key] for key, weight in self.activities.items())
-        return float(total + sum(weight * amounts[key] for key, weight in self.amounts.items() if weight))
+        return total + sum(weight * amounts[key] for key, weight in self.amounts.items() if weight)
 
 
 @dataclass(frozen=True)

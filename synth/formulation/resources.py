@@ -36,6 +36,7 @@ from linkwright.synth.formulation.objectives import station_weights
 
 OBJECTIVE: Key = ("measure", 0)
 
+_FEW_STATIONS = 300  # beyond which only the last node's tables are worth their memory
 _RECENT = 4  # states that are remembered: a node, its children and a point in it
 
 
@@ -84,6 +85,7 @@ class Usage:
         self.decomposition = decomposition
         self.measures, self.limits = [objective, *limits], list(limits.values())
         self.memory = Memory()
+        self.depth = _RECENT if len(decomposition.network.stations) <= _FEW_STATIONS else 1
         self._weights = {
             station_class: self._station_weights(station_class) for station_class in decomposition.classes
         }
@@ -215,7 +217,7 @@ class Usage:
         left = node.sets.get(self.decomposition.modcod_key(dedicated))
         state = (*required, *(each.shares.version for each in required), peaks, last_hpa, left)
         return self.memory.recall(
-            dedicated, state, lambda: self._dedicated(dedicated, required, peaks, last_hpa, left)
+            dedicated, state, lambda: self._dedicated(dedicated, required, peaks, last_hpa, left), self.depth
         )
 
     def _dedicated(
@@ -226,22 +228,27 @@ class Usage:
         last_hpa: int,
         shared_modcods: tuple[int, ...] | None,
     ) -> DedicatedUsage:
-        sender, baud = take(required[0].sender, np.s_[:, :, None]), dedicated.modes.symbol_rate_baud
-        backoff_db = dedicated.modes.hpa_backoff_db[:, None]
-        ceiling, allocated_hz, per_share_w, load_w, weights = self.memory.recall(
-            (dedicated, "fixed"),
-            required[0],
-            lambda: (
-                share_ceiling(dedicated.tables, sender, baud, dedicated.modes),
-                dedicated.channel.slot_hz(baud, column(c.spacing for c in dedicated.carriers)[:, None])[
-                    :, None
-                ],
-                sender.rating_w * from_db(backoff_db),
-                sender.load_w * from_db(backoff_db) if sender.load_w.any() else None,
-                self._carrier_weights(dedicated.carriers, dedicated.sender),
-            ),
+        baud, backoff = dedicated.modes.symbol_rate_baud, from_db(dedicated.modes.hpa_backoff_db[:, None])
+
+        def of_carriers() -> tuple[Array, list[dict[Key, Array]]]:
+            spacing = column(each.spacing for each in dedicated.carriers)[:, None]
+            weights = self._carrier_weights(dedicated.carriers, dedicated.sender)
+            return dedicated.channel.slot_hz(baud, spacing)[:, None], weights
+
+        def of_senders() -> tuple[Array, Array, Array, Array | None]:
+            sender = take(required[0].sender, np.s_[:, :, None])
+            ceiling = share_ceiling(dedicated.tables, sender, baud, dedicated.modes)
+            load_w = sender.load_w * backoff if sender.load_w.any() else None
+            return sender.least_share, ceiling, sender.rating_w * backoff, load_w
+
+        allocated_hz, weights = self.memory.recall((dedicated, "carriers"), None, of_carriers)
+        # Remotes that send are the same senders in every node.
+        own = dedicated.sender is not None and not dedicated.sender.is_hub
+        state = None if own else required[0]
+        least_share, ceiling, per_share_w, load_w = self.memory.recall(
+            (dedicated, "senders"), state, of_senders
         )
-        floors = [sender.least_share, *(each.shares.share for each in required)]
+        floors = [least_share, *(each.shares.share for each in required)]
         if dedicated.most_clear_noise is not None:
             floors += [each.shares.in_clear_sky(dedicated.most_clear_noise) for each in required]
         usable = dedicated.usable[:, None] & (allocated_hz < peaks[0])

@@ -2,7 +2,10 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import reduce
+from operator import or_
 
 import numpy as np
 
@@ -23,6 +26,7 @@ from linkwright.synth.formulation.assignments import (
     loads_w,
     tier_at,
 )
+from linkwright.synth.formulation.broadcasts import Figure
 from linkwright.synth.formulation.constraints import Scope
 from linkwright.synth.formulation.node import Key, Node
 from linkwright.synth.formulation.resources import Usage
@@ -39,6 +43,37 @@ class Solution:
     activities: Activities
     # Kept here, since the exact tables may be dropped as the search goes on.
     shares: dict[DedicatedCarrier | Pair, Array]
+
+
+class Appraiser:
+    """The objective's value, with the least lease that covers a use. It takes one design, or many at once."""
+
+    def __init__(self, scope: Scope) -> None:
+        self._scope, self._objective = scope, scope.measure(0)
+        self._checked = [row for constraint, row in scope.rows() if not constraint.fitted]
+
+    def _least_amounts(self, used: Mapping[Key, Figure], peaks: Mapping[Key, Figure]) -> dict[Key, Figure]:
+        decomposition = self._scope.usage.decomposition
+        pooled = [(kind, pool) for pool in decomposition.pools for kind in ("allocated", "share")]
+        amounts: dict[Key, Figure] = {
+            key: np.maximum(used[key], peaks[key]) if key in peaks else used[key] for key in pooled
+        }
+        for name, channel in decomposition.channels.items():
+            allocated_hz, share = (
+                sum(amounts[key] for key in self._scope.each_pool(kind, name))
+                for kind in ("allocated", "share")
+            )
+            equivalent_hz = np.minimum(
+                share * channel.hertz_per_share, channel.transponder.bandwidth_hz or np.inf
+            )
+            amounts["leased", name] = cost.leased_hz(channel.transponder, allocated_hz, equivalent_hz)
+        return amounts | {("more baud", each): 0.0 for each in decomposition.broadcasts}
+
+    def value(self, used: Mapping[Key, Figure], peaks: Mapping[Key, Figure]) -> Array:
+        """Infinite where a row is broken."""
+        amounts = self._least_amounts(used, peaks)
+        broken = reduce(or_, (row.value(used, amounts) > row.ceiling * SLACK for row in self._checked), False)
+        return np.where(broken, np.inf, self._objective.value(used, amounts))
 
 
 def settle(usage: Usage, node: Node, assignment: Assignment) -> Solution | None:
@@ -69,9 +104,8 @@ def settle(usage: Usage, node: Node, assignment: Assignment) -> Solution | None:
         for part, counts in decomposition.tiers.items():
             point = point.with_set(("tier", part), (tier_at(counts, activities.used["count", part]),))
     activities = activities_of(usage, point, assignment, least_sizes=True)
-    scope, amounts = Scope(usage, point, activities), _least_amounts(usage, activities)
-    checked = (row for constraint, row in scope.rows() if not constraint.fitted)
-    if any(row.value(activities.used, amounts) > row.ceiling * SLACK for row in checked):
+    value = float(Appraiser(Scope(usage, point, activities)).value(activities.used, activities.peaks))
+    if value == math.inf:
         return None
     fits = all(
         size <= usage.broadcast(point, each).most_size * SLACK for each, size in activities.sizes.items()
@@ -85,24 +119,7 @@ def settle(usage: Usage, node: Node, assignment: Assignment) -> Solution | None:
             shares[dedicated] = found.share[entry]
             if dedicated.pair and found.lead_share is not None:
                 shares[dedicated.pair] = found.lead_share[entry]
-    return Solution(
-        scope.measure(0).value(activities.used, amounts), usage, point, assignment, activities, shares
-    )
-
-
-def _least_amounts(usage: Usage, activities: Activities) -> dict[Key, float]:
-    amounts = {
-        (kind, pool): max(activities.used[kind, pool], activities.peaks[kind, pool])
-        for pool in usage.decomposition.pools
-        for kind in ("allocated", "share")
-    }
-    leases: dict[Key, float] = {}
-    for name, channel in usage.decomposition.channels.items():
-        pools = [pool for pool in usage.decomposition.pools if pool[0] == name]
-        allocated_hz, share = (sum(amounts[kind, pool] for pool in pools) for kind in ("allocated", "share"))
-        equivalent_hz = min(share * channel.hertz_per_share, channel.transponder.bandwidth_hz or np.inf)
-        leases["leased", name] = cost.leased_hz(channel.transponder, allocated_hz, equivalent_hz)
-    return leases | amounts | {("more baud", each): 0.0 for each in usage.decomposition.broadcasts}
+    return Solution(value, usage, point, assignment, activities, shares)
 
 
 def _within_kit_limits(usage: Usage, assignment: Assignment) -> bool:

@@ -52,7 +52,11 @@ class Model:
         # Each activity, as a constant and as columns with their weights.
         self._constants: dict[Key, float] = defaultdict(float)
         self._activities: dict[Key, list[tuple[Indices, Floats]]] = defaultdict(list)
-        self._kits = {key: matrix.columns("kit", len(each.kit)) for key, each in listed.options.items()}
+        # A kit is whole wherever its MODCODs are, and HiGHS is quicker for not branching on both.
+        self._kits = {
+            key: matrix.columns("kit", len(each.kit), whole=not key.dedicated_carriers)
+            for key, each in listed.options.items()
+        }
         self._modcods = {key: matrix.columns("modcod", len(each.option)) for key, each in listed.uses.items()}
         self._amounts = {
             key: matrix.columns(key[0], 1, amount.low / amount.size, math.inf, whole=False)

@@ -22,6 +22,9 @@ _UNPRICED_SHARE = 0.01
 _LEVEL_YIELD = 0.4
 _SWEPT_YIELD = 0.01  # of a setting whose cells have bounds of their own already
 _ADAPTIVE_SWEPT_YIELD = 0.05
+# Within this ratio a burst only creeps up split by split, and a MILP settles it sooner.
+_NEAR_BURST, _NEAR_BURST_YIELD = 1.12, 0.02
+_EARLY_LEASE_YIELD = 0.1  # while a hub's kit is open, when some other kit will fill each step
 _AROUND_BEST = 1 / 6  # of a swept span, which becomes a node of its own
 
 
@@ -206,6 +209,7 @@ class Splitter:
                 transponder = next(pool[0] for pool in self.usage.decomposition.pools if pool == key[1])
                 slack = self._worth(key, transponder) * (peak - charged)
                 slack += self.unpriced * math.log(peak / charged)
+                slack *= _NEAR_BURST_YIELD if peak < _NEAR_BURST * charged else 1
                 yield Split(slack, _spans(self.node, key, charged, peak), milp_settles_it=True)
 
     def _tiers(self) -> Iterator[Split]:
@@ -231,4 +235,5 @@ class Splitter:
                     self.node.with_span(key, low_hz, below_hz),
                     self.node.with_span(key, above_hz, high_hz),
                 )
-                yield Split(self._worth(key, name) * step_hz / 2, nodes, milp_settles_it=True)
+                part = 1 if self.node.is_concrete else _EARLY_LEASE_YIELD
+                yield Split(part * self._worth(key, name) * step_hz / 2, nodes, milp_settles_it=True)

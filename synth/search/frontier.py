@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import count
 
+from linkwright.synth.bounds.master import Proposal
 from linkwright.synth.bounds.pricing import Duals
 from linkwright.synth.bounds.sweep import Grids, Swept
 from linkwright.synth.formulation.node import Node
@@ -29,6 +30,7 @@ class Open:
     extra: int = field(default_factory=lambda: FIRST_CANDIDATES)
     milp_nodes: int = _FIRST_MILP_NODES
     had_rough_milp: bool = False
+    proposals: tuple[Proposal, ...] = ()  # of its ancestors, as far as they lie in it
     swept: Swept | None = None  # at `duals`, which then need not be done again
 
     @property

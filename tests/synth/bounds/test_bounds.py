@@ -29,7 +29,7 @@ from linkwright.synth.milp.restricted import Model, Outcome
 from linkwright.synth.optimise.any_size import as_stand_ins
 from linkwright.synth.results.errors import DesignFault
 from linkwright.synth.search.frontier import Open
-from linkwright.synth.search.tree import Search
+from linkwright.synth.search.incumbent import Incumbent
 
 CASES = [
     *(("link", seed) for seed in (0, 1, 3, 7, 8, 9, 13, 15, 22, 29, 36)),
@@ -50,7 +50,7 @@ def test_a_search_that_is_shown_no_design_never_proves_too_much(kind, seed, smal
     least = min((each.value("cost") for each in designs), default=math.inf)
     monkeypatch.setattr("linkwright.synth.search.tree.SMALL_NETWORK_STATIONS", small)
     monkeypatch.setattr("linkwright.synth.search.frontier.FIRST_CANDIDATES", 1)
-    monkeypatch.setattr(Search, "_consider", lambda *_: False)
+    monkeypatch.setattr(Incumbent, "consider", lambda *_: False)
     assert search_of(problem).run(incumbent_value=least * 1.02, most_nodes=40).bound <= least * ROUNDING
 
 
@@ -64,13 +64,13 @@ def test_any_duals_give_a_bound(kind, seed):
         if not isinstance(first, SubproblemSolution):
             assert not inside
             continue
-        search.master.start(
+        search.ascent.master.start(
             Scope(search.usage, node, activities_of(search.usage, node, first.assignment)), 1.0
         )
         for _ in range(15 if inside else 0):
-            rows = len(search.master._rows)
+            rows = len(search.ascent.master._rows)
             duals = least * dice.lognormal(-1, 1.5, rows) * (dice.random(rows) < 0.6)
-            relaxed = search.pricer.price(node, search.master.duals_from(duals), math.inf)
+            relaxed = search.pricer.price(node, search.ascent.master.duals_from(duals), math.inf)
             assert relaxed.bound <= least * ROUNDING
 
 
@@ -100,10 +100,11 @@ def test_no_design_off_the_shortlist_beats_its_reduced_cost_bound(kind, seed):
     ):
         return  # enumeration names no MODCOD for these, and the other tests hold them
     for node, inside in by_node(search, designs)[:4]:
-        relaxed = search._best_duals(Open(node, Duals(), 0.0), precise=True).relaxed
+        relaxed = search.ascent.best_duals(Open(node, Duals(), 0.0), precise=True).relaxed
         values = sorted(each.value("cost") for each in inside)
-        for extra, cutoff in ((0, math.inf), (3, math.inf), (10**6, values[len(values) // 8] * 1.001)):
-            listed = fix_by_reduced_cost(search.pricer, node, relaxed, cutoff, extra, search.tried)
+        near = values[len(values) // 8] * 1.001
+        for asked in ((math.inf, 0), (math.inf, 3), (near, 10**6), (near, 0, 12), (math.inf, 1, 30)):
+            listed = fix_by_reduced_cost(search.pricer, node, relaxed, *asked)
             left_out = [each.value("cost") for each in inside if not is_listed(each, listed)]
             assert listed.beyond <= min(left_out, default=math.inf) * ROUNDING
 
@@ -227,7 +228,13 @@ def test_kits_share_a_table_only_where_they_need_the_same_power():
         assert (reused == fresh).all()
 
 
-def test_a_design_that_beats_the_bound_is_a_fault(monkeypatch):
+@pytest.fixture
+def by_duals(monkeypatch):
+    """A single link is then searched as a network is, with HiGHS."""
+    monkeypatch.setattr("linkwright.synth.bounds.one_link._MOST_CHOICES", 0)
+
+
+def test_a_design_that_beats_the_bound_is_a_fault(monkeypatch, by_duals):
     solve = Model.solve
 
     def too_hopeful(self, *arguments):
@@ -252,14 +259,14 @@ def with_failing_solver(monkeypatch, *, whole_numbers):
     return failed
 
 
-def test_an_error_in_a_mixed_integer_solve_ends_the_run_at_once(monkeypatch):
+def test_an_error_in_a_mixed_integer_solve_ends_the_run_at_once(monkeypatch, by_duals):
     failed = with_failing_solver(monkeypatch, whole_numbers=True)
     run = CliRunner().invoke(commands, ["design", "example:demo"])
     assert (run.exit_code, run.stdout, len(failed)) == (3, "", 1)
     assert "HiGHS could not solve a mixed-integer model" in run.stderr
 
 
-def test_an_error_in_the_prices_is_reported_and_changes_no_answer(monkeypatch):
+def test_an_error_in_the_prices_is_reported_and_changes_no_answer(monkeypatch, by_duals):
     problem, designs = enumerated("link", 1)
     with_failing_solver(monkeypatch, whole_numbers=False)
     (point,) = linkwright.compare([problem]).points

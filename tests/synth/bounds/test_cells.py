@@ -52,7 +52,7 @@ def swept_nodes(search, designs):
     for node, inside in [(root, designs), *narrower[:3]]:
         grids = search.sweeper.grids(node, {})
         assert grids
-        yield node, inside, search._best_duals(Open(node, Duals(), 0.0, grids))
+        yield node, inside, search.ascent.best_duals(Open(node, Duals(), 0.0, grids))
 
 
 @each_case
@@ -62,8 +62,10 @@ def test_no_design_beats_the_bound_of_its_cell(kind, seed):
     for node, inside, priced in swept_nodes(search, designs):
         grids, least = priced.grids, min(each.value("cost") for each in inside)
         for _ in range(6):
-            rows = len(search.master._rows)
-            wild = search.master.duals_from(least * dice.lognormal(-1, 1.5, rows) * (dice.random(rows) < 0.6))
+            rows = len(search.ascent.master._rows)
+            wild = search.ascent.master.duals_from(
+                least * dice.lognormal(-1, 1.5, rows) * (dice.random(rows) < 0.6)
+            )
             grids = search.sweeper.sweep(
                 node, priced.duals.toward(wild, dice.random() ** 3), grids, math.inf
             ).grids

@@ -237,7 +237,8 @@ def test_past_its_scope_the_export_is_the_choices_near_the_design(tmp_path):
 
 
 def test_verbose_logs_to_stderr_alone():
-    loud, quiet = (run("example:demo", *FEW_FLAGS, "--json", *flags) for flags in (["--verbose"], []))
+    asked = "example:demo", *FEW_FLAGS, "--verify", "--json"
+    loud, quiet = (run(*asked, *flags) for flags in (["--verbose"], []))
     assert loud.stdout == quiet.stdout
     assert all(words in loud.stderr for words in ("linkwright.search: Node 1", "linkwright.highs: "))
     assert "linkwright." not in quiet.stderr

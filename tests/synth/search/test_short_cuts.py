@@ -141,3 +141,10 @@ def test_remedies_that_are_cut_short_are_said_to_be():
     result = design(problem, options, on_solved=lambda _: setattr(options, "interrupted", True))
     assert result.status == "infeasible"
     assert "Not every reason was worked out." in result.warnings
+
+
+@pytest.mark.parametrize("seed", range(700, 714))
+def test_no_proof_rests_on_what_a_node_inherits_for_its_duals(seed, monkeypatch):
+    monkeypatch.setattr("linkwright.synth.search.tree.SMALL_NETWORK_STATIONS", 0)
+    monkeypatch.setattr("linkwright.synth.bounds.master.Proposal.lies_in", lambda *_: True)
+    exhaustive.assert_equal(small_network(seed))

@@ -1,0 +1,184 @@
+"""One remote with one or two carriers: each kit with each pair of MODCODs, weighed outright.
+
+Duals flatter a choice that is short of bandwidth or of power. So few choices need none: each gets the HPAs
+and the lease that it really takes. The least is a node's bound, and in a concrete node its best design.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import partial
+from math import prod
+
+import numpy as np
+
+from linkwright.models.maths.arrays import Array, Indices
+from linkwright.synth.candidates.decomposition import Decomposition, DedicatedCarrier, StationClass, pool_of
+from linkwright.synth.formulation.assignments import SLACK, Activities, Assignment
+from linkwright.synth.formulation.constraints import Scope
+from linkwright.synth.formulation.node import Key, Node, whole_node
+from linkwright.synth.formulation.resources import DedicatedUsage, KitUsage, Term, Usage
+from linkwright.synth.formulation.solutions import Appraiser
+
+_MOST_CHOICES = 10_000_000
+_FIRST_REACH = 1.03  # times the least rough value: the choices that are weighed first
+_RECENT = 3  # nodes that are remembered: a parent and its children
+
+
+@dataclass(frozen=True)
+class Cheapest:
+    """A node's bound, and the choice that sets it. There is none where the bound reaches the cutoff."""
+
+    bound: float
+    assignment: Assignment | None
+
+
+@dataclass(frozen=True)
+class _Parts:
+    """What a station takes with each kit, and with the best HPA from each rating up."""
+
+    by_kit: dict[Key, Array]
+    by_rating: dict[Key, Array]
+    hpa: Indices  # by rating, with one entry more for a load above them all; -1 where none is on offer
+
+
+@dataclass(frozen=True)
+class _Carried:
+    """What a carrier takes, as [resource, chain, MODCOD]. One MODCOD more takes the least of each."""
+
+    keys: list[Key]
+    amounts: Array
+
+
+def lone_remote(decomposition: Decomposition) -> StationClass | None:
+    """The one remote, if every carrier is its own and no station's choice ties another's."""
+    remotes = [each for each in decomposition.classes if not each.is_hub]
+    if len(remotes) != 1 or len(remotes[0].stations) != 1 or decomposition.broadcasts:
+        return None
+    own = remotes[0].dedicated_carriers
+    if not 1 <= len(own) <= 2 or any(hub.dedicated_carriers for hub in decomposition.hubs):
+        return None
+    if decomposition.tiers or decomposition.network.kit_limits:
+        return None
+    choices = len(remotes[0].kits.dish) * prod(len(each.modcods) for each in own)
+    return remotes[0] if choices <= _MOST_CHOICES else None
+
+
+def _summed(terms: Iterable[Term], shape: tuple[int, ...]) -> dict[Key, Array]:
+    """Of the one station."""
+    taken: dict[Key, Array] = defaultdict(lambda: np.zeros(shape))
+    for term in terms:
+        for key, weights in term.weights.items():
+            taken[key] += term.amount[0] * weights[0]
+    return taken
+
+
+def _parts(kits: KitUsage, ratings_w: Array) -> _Parts:
+    """Of the HPAs that suffice, the cheapest adds the least to every measure."""
+    prices = np.where(kits.hpa_allowed[0] & (ratings_w >= ratings_w[:, None]), kits.hpa_price[0], np.inf)
+    hpa = np.append(np.where(prices.min(axis=1) < np.inf, prices.argmin(axis=1), -1), -1)
+    by_hpa = _summed(kits.hpa_terms, ratings_w.shape)
+    by_rating = {key: each[hpa] for key, each in by_hpa.items() if key[0] != "load"}
+    return _Parts(_summed(kits.kit_terms, kits.allowed.shape[1:]), by_rating, hpa)
+
+
+class OneLink:
+    def __init__(self, usage: Usage, remote: StationClass) -> None:
+        self.usage, self.remote, self.carriers = usage, remote, remote.dedicated_carriers
+        any_sizes = Activities(defaultdict(lambda: 1.0), {}, {}, {})
+        self._appraiser = Appraiser(Scope(usage, whole_node(usage.decomposition), any_sizes))
+
+    def _carried(self, dedicated: DedicatedCarrier, found: DedicatedUsage) -> _Carried:
+        taken = _summed(found.terms, found.viable.shape[1:])
+        if dedicated.sender is self.remote:
+            taken["load", self.remote] += found.rating_w[0]
+        if dedicated.carriers[0].contention:
+            for kind, amount in (("allocated", found.allocated_hz), ("share", found.share)):
+                taken["peak", (kind, pool_of(dedicated.carriers[0]))] += amount[0]
+        amounts = np.array(list(taken.values()))
+        least = np.where(found.viable[0], amounts, np.inf).min(axis=2, keepdims=True)
+        return _Carried(list(taken), np.concatenate([amounts, least], axis=2))
+
+    def _weighed(
+        self, parts: dict[StationClass, _Parts], carried: list[_Carried], kit: Indices, *modcods: Indices
+    ) -> tuple[Array, dict[StationClass, Indices]]:
+        """Each choice's value, which is infinite where it breaks a constraint, and its HPAs."""
+        used: dict[Key, Array] = defaultdict(lambda: np.zeros(len(kit)))
+        peaks: dict[Key, Array] = {}
+        for dedicated, each, modcod in zip(self.carriers, carried, modcods, strict=True):
+            places = dedicated.chain_of_kit[kit] * each.amounts.shape[2] + modcod
+            taken = each.amounts.reshape(len(each.keys), -1).take(places, axis=1)
+            for key, amount in zip(each.keys, taken, strict=True):
+                if key[0] == "peak":
+                    peaks[key[1]] = np.maximum(peaks.get(key[1], 0.0), amount)
+                else:
+                    used[key] = used[key] + amount if key in used else amount
+        hpas = {}
+        for station_class, own in parts.items():
+            rating = np.searchsorted(station_class.kits.ratings_w * SLACK, used["load", station_class])
+            hpas[station_class] = own.hpa[rating]
+            for key, amounts in own.by_rating.items():
+                used[key] += amounts[rating]
+            for key, amounts in own.by_kit.items():
+                used[key] += amounts[kit if station_class is self.remote else 0]
+        values = self._appraiser.value(used, peaks) + np.zeros(len(kit))
+        for hpa in hpas.values():
+            values[hpa < 0] = np.inf
+        return values, hpas
+
+    def _rough(self, node: Node, parts: dict[StationClass, _Parts], carried: list[_Carried]) -> list[Array]:
+        """For each carrier, as [kit, MODCOD]: a bound on the choices that have it, whatever the other has."""
+        viable = [self.usage.dedicated(node, each).viable[0, each.chain_of_kit] for each in self.carriers]
+        served = np.all([self.usage.kits(node, self.remote).allowed[0], *(each.any(1) for each in viable)], 0)
+        if len(viable) == 1:
+            return [np.where(viable[0] & served[:, None], 0.0, np.inf)]
+        (kit, own), (other_kit, other) = (np.nonzero(each & served[:, None]) for each in viable)
+        least, other_least = np.full(len(other), viable[0].shape[1]), np.full(len(own), viable[1].shape[1])
+        choices = (np.concatenate(each) for each in ((kit, other_kit), (own, least), (other_least, other)))
+        values, _ = self._weighed(parts, carried, *choices)
+        first, second = (np.full(each.shape, np.inf) for each in viable)
+        first[kit, own], second[other_kit, other] = values[: len(own)], values[len(own) :]
+        return [first, second]
+
+    def _cheapest(self, node: Node, found: list[DedicatedUsage], cutoff: float) -> Cheapest:
+        usage, parts = self.usage, {}
+        for each in usage.decomposition.classes:
+            kits = usage.kits(node, each)
+            work = partial(_parts, kits, each.kits.ratings_w)
+            parts[each] = usage.memory.recall((each, "parts"), kits, work, _RECENT)
+        carried = [
+            usage.memory.recall((each, "carried"), own, partial(self._carried, each, own), _RECENT)
+            for each, own in zip(self.carriers, found, strict=True)
+        ]
+        rough = self._rough(node, parts, carried)
+        least = float(np.max([each.min(axis=1) for each in rough], axis=0).min())
+        if least >= cutoff:
+            return Cheapest(least, None)
+        reach = min(least * _FIRST_REACH, cutoff)
+        while True:
+            near = [each <= min(reach, np.finfo(float).max) for each in rough]
+            kit, *modcods = np.nonzero(near[0])
+            if len(near) == 2:
+                pairs, other = np.nonzero(near[1][kit])
+                kit, modcods = kit[pairs], [modcods[0][pairs], other]
+            values, hpas = self._weighed(parts, carried, kit, *modcods)
+            best = float(values.min(initial=np.inf))
+            if min(best, cutoff) <= reach:
+                break
+            reach = min(best, cutoff)
+        if best >= cutoff:
+            farther = (float(each.min(initial=np.inf, where=each > reach)) for each in rough)
+            return Cheapest(min(best, *farther), None)
+        chosen = values.argmin(axis=0, keepdims=True)
+        assignment = Assignment(
+            {each: np.zeros(1, int) for each in hpas} | {self.remote: kit[chosen]},
+            {key: each[chosen] for key, each in hpas.items()},
+            {key: each[chosen] for key, each in zip(self.carriers, modcods, strict=True)},
+        )
+        return Cheapest(best, assignment)
+
+    def cheapest(self, node: Node, cutoff: float) -> Cheapest:
+        """By the tables as they now stand."""
+        found = [self.usage.dedicated(node, each) for each in self.carriers]
+        state, work = (*found, *node.sets.values(), cutoff), partial(self._cheapest, node, found, cutoff)
+        return self.usage.memory.recall("cheapest", state, work, _RECENT)
