@@ -228,7 +228,9 @@ def design(
     """Choose everything that FILE leaves open, with proof."""
     problem = linkwright.load(file, overrides, skip_unserved=skip_unserved)
     _check_targets(reports, [problem], save=save, export=export)
-    with _solve_options(gap, time_limit, verbose=verbose) as options:
+    from linkwright.synth.search.side_questions import forks_allowed
+
+    with _solve_options(gap, time_limit, verbose=verbose) as options, forks_allowed():
         result = linkwright.design(problem, sensitivity=sensitivity, verify=verify, **options)
     for path in filter(None, () if result.closes else (save, export)):
         click.echo(f"{path} is not written, since there is no design.", err=True)

@@ -9,7 +9,7 @@ import linkwright
 from linkwright.synth.candidates.decomposition import Decomposition
 from linkwright.synth.formulation.node import whole_node
 from linkwright.synth.search.options import SolveOptions
-from linkwright.synth.search.tree import Search
+from linkwright.synth.search.tree import Question, Search
 
 ROUNDING = 1 + 2e-7
 CHANGES = {
@@ -34,10 +34,9 @@ def enumerated(kind, seed):
     return problem, designs
 
 
-def search_of(problem):
-    return Search(
-        Decomposition(problem.network), problem.goal.objective, problem.goal.limits, SolveOptions(), 1e-7
-    )
+def search_of(problem, **asked):
+    question = Question(problem.goal.objective, problem.goal.limits, **asked)
+    return Search(Decomposition(problem.network), question, SolveOptions(), 1e-7)
 
 
 def blind_search(problem):

@@ -68,6 +68,7 @@ _NO_PART = (None,)
 
 
 Antenna = tuple[Dish | None, bool]  # a dish, and whether it tracks
+Kit = tuple[Antenna, Lnb | None, float]  # with a UPC range
 
 
 def antennas_of(stations: Iterable[Station]) -> list[list[Antenna]]:
@@ -149,6 +150,14 @@ class Kits:
         kits = copy(self)
         kits.allowed = self._allowed(stations)
         return kits
+
+    def kit(self, number: int) -> Kit:
+        """Its parts, by which it is known whatever else is on offer."""
+        return (
+            self.antennas[self.antenna[number]],
+            self.lnbs[self.lnb[number]],
+            self.upcs_db[self.upc[number]],
+        )
 
     def number_of(self, fixed: Station) -> int:
         """-1 if a design's station has a kit that is not among these."""

@@ -25,10 +25,12 @@ from linkwright.synth.results import phrases
 from linkwright.synth.results.result import Remedy, Result
 from linkwright.synth.search.minimise import Question
 from linkwright.synth.search.options import SIDE_QUESTION_WORK, SolveOptions
+from linkwright.synth.search.side_questions import answers
 
 _OUTAGES_PERCENT = sorted({*vary.USUAL_OUTAGES_PERCENT, *(tenths / 10 for tenths in range(1, 51))})
 _ROUND_DIGITS = (10, 12, 15, 20, 25, 30, 40, 50, 60, 80)
 _RATE_REACH = 1000.0
+_TRYING = "No design exists. Trying single changes"
 _MOST_UPC_DB = 10
 _MOST_MORE_KITS = 8
 _PART_WORDS = {"dishes": "a {:.4g} m dish", "hpas": "a {:.4g} W HPA", "lnbs": "a {:.4g} K LNB"}
@@ -53,7 +55,7 @@ def remedies(
     solve: Callable[[Problem], Result],
 ) -> tuple[Remedy, ...]:
     """`failing` are the carriers that do not close even alone."""
-    options.tell("No design exists. Trying single changes")
+    options.tell(_TRYING)
     names, goal = {each.group or each.name for each in failing or network.carriers.values()}, problem.goal
     subject = names.pop() if len(names) == 1 else None
     suspects = vary.carriers_of(network, Quantity("rate", subject))
@@ -66,20 +68,23 @@ def remedies(
         *_modcods(problem, network, goal, suspects),
         *_kits(network, goal),
     ]
-    found = []
-    with options.for_at_most():
-        for ladder in ladders:
-            if (step := _first_that_works(ladder, options)) is None:
-                continue
-            wanted = (ladder.written or ladder.changed)(step)
-            if not (overrides := changes.overrides_for(problem, network, *wanted)):
-                continue
+
+    def remedy(ladder: _Ladder) -> Remedy | None:
+        if (step := _first_that_works(ladder, options)) is None:
+            return None
+        if overrides := changes.overrides_for(problem, network, *(ladder.written or ladder.changed)(step)):
             options.forget()
             with suppress(InputError):
                 result = solve(problem.changed(overrides))
                 if result.closes and result.cost is not None and not options.spent:
-                    found.append(Remedy(ladder.words(step), result.cost.total, overrides))
-    return tuple(found)
+                    return Remedy(ladder.words(step), result.cost.total, overrides)
+        return None
+
+    with options.for_at_most():
+        found = answers(
+            [(_TRYING, partial(remedy, each)) for each in ladders], options, len(network.stations)
+        )
+    return tuple(filter(None, found))
 
 
 def _first_that_works(ladder: _Ladder, options: SolveOptions) -> Any:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import islice
 from typing import TypeVar
 
 from linkwright.models.budget.forward import work_budget
@@ -14,6 +15,7 @@ from linkwright.synth.optimise.optimum import Optimum, least_demanding, optimise
 from linkwright.synth.results.errors import confirm_bound
 from linkwright.synth.results.result import RunnerUp
 from linkwright.synth.search.options import SolveOptions
+from linkwright.synth.search.side_questions import answers
 
 Choice = TypeVar("Choice")
 _Change = tuple[str, tuple[str, object], Callable[[Network], Network]]
@@ -34,23 +36,32 @@ def runners_up(
         and goal.objective.name not in MAXIMISED
     )
     base = network if afresh else vary.holding(network, best.design)
-    found = []
+
+    def runner_up(
+        words: str, forced: tuple[str, object], change: Callable[[Network], Network]
+    ) -> RunnerUp | None:
+        changed, options.last_design = change(base), best.design
+        if options.spent or not _is_settled(other := optimise(changed, goal, options, best.score), options):
+            return None
+        if other.design is None:
+            return RunnerUp(words, afresh, None, None, _failure(changed, goal), forced)
+        confirm_bound(best.bound, other.score, f"The runner-up with a {words}")
+        total = other.score if goal.objective == COST else work_budget(other.design).cost.total
+        return RunnerUp(words, afresh, value_of(goal.objective, other.score), total - cost, None, forced)
+
+    changes = islice(_changes(network, best.design), _MOST_RUNNERS_UP)
+    questions = [(f"Trying a runner-up: {each[0]}", partial(runner_up, *each)) for each in changes]
     with options.for_at_most():
-        for words, forced, change in list(_changes(network, best.design))[:_MOST_RUNNERS_UP]:
-            options.tell(f"Trying a runner-up: {words}")
-            changed, options.last_design = change(base), best.design
-            if options.spent or not _is_settled(
-                other := optimise(changed, goal, options, best.score), options
-            ):
-                break
-            if other.design is None:
-                found.append(RunnerUp(words, afresh, None, None, _failure(changed, goal), forced))
-            else:
-                confirm_bound(best.bound, other.score, f"The runner-up with a {words}")
-                total = other.score if goal.objective == COST else work_budget(other.design).cost.total
-                found.append(
-                    RunnerUp(words, afresh, value_of(goal.objective, other.score), total - cost, None, forced)
-                )
+        # Each step toward a maximum has tables of its own. Any other runner-up shares the design's.
+        if goal.objective.name in MAXIMISED:
+            found = list(filter(None, answers(questions, options, len(network.stations))))
+        else:
+            found = []
+            for words, question in questions:
+                options.tell(words)
+                if (answer := question()) is None:
+                    break
+                found.append(answer)
     return tuple(sorted(found, key=lambda each: (each.failure is not None, each.extra_cost)))
 
 

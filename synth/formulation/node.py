@@ -1,6 +1,6 @@
 """A node of the search, which narrows the decisions that the remotes share."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,10 +10,12 @@ import numpy as np
 from linkwright.models.maths.arrays import Flags
 from linkwright.models.system.network import Network
 from linkwright.synth.candidates.decomposition import Decomposition, StationClass, offered, pool_of
+from linkwright.synth.candidates.kits import Kit
 from linkwright.synth.candidates.required_power import Choice
 
 # A decision or a resource: its kind, and the hub, carrier, part, pool or measure that it belongs to.
 Key = tuple[str, Any]
+HubKits = Mapping[str, frozenset[Kit]]  # by the hub's name. One that is not named may have any
 
 
 @dataclass(frozen=True)
@@ -85,9 +87,22 @@ def whole_node(decomposition: Decomposition) -> Node:
     return Node(sets, {})
 
 
-def parted_around(decomposition: Decomposition, design: Network | None) -> list[Node]:
-    """The whole node in parts. The first has a like design's hub kits, as far as they are on offer."""
+def hub_kits_in(decomposition: Decomposition, nodes: Sequence[Node]) -> HubKits:
+    """Those that any of the nodes holds."""
+    return {
+        hub.name: frozenset(map(hub.kits.kit, {each for node in nodes for each in node.sets["kit", hub]}))
+        for hub in decomposition.hubs
+    }
+
+
+def parted_around(decomposition: Decomposition, design: Network | None, only: HubKits) -> list[Node]:
+    """The whole node, with `only` those kits, in parts. The first has a like design's, if they are left."""
     near, others = whole_node(decomposition), []
+    for hub in (each for each in decomposition.hubs if each.name in only):
+        left = tuple(each for each in near.sets["kit", hub] if hub.kits.kit(each) in only[hub.name])
+        if not left:
+            return []
+        near = near.with_set(("kit", hub), left)
     for hub in decomposition.hubs:
         number = (
             hub.kits.number_of(design.stations[hub.name]) if design and hub.name in design.stations else -1

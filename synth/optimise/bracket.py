@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from linkwright.models.system.network import Network, Quantity
+from linkwright.synth.formulation.node import HubKits
 from linkwright.synth.optimise.any_size import least
 from linkwright.synth.search.minimise import EXACT_GAP, Least, any_design
 from linkwright.synth.search.options import SolveOptions
@@ -26,12 +27,13 @@ class Bracket:
     proven: float = 0.0  # no design exists below this
     score: float = math.inf
     found: Least | None = None
+    hub_kits: HubKits = field(default_factory=dict)  # no design at `score` or below has any other
     _allowed_work: float = field(default_factory=lambda: _FIRST_WORK, init=False)
 
     def _probe(self, network: Network | None) -> Least:
         if network is None:
             return Least(None, math.inf, math.inf)
-        return least(network, any_design(self.limits), self.options)
+        return least(network, replace(any_design(self.limits), hub_kits=self.hub_kits), self.options)
 
     def _try(self, score: float) -> Least:
         outcome = self._probe(self.asked(score))
@@ -46,6 +48,8 @@ class Bracket:
         outcome = self._try(score)
         if outcome.is_impossible:
             self.proven = score
+        elif outcome.design is not None:
+            self.hub_kits = outcome.hub_kits
         return outcome.design is not None
 
     def _admits_in_good_time(self, score: float) -> bool | None:

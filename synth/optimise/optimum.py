@@ -106,7 +106,7 @@ def _cheapest(bracket: Bracket, easiest: float) -> Optimum:
     limits, options = bracket.limits, bracket.options
     # Where the limit is on cost, a design within it may be hard to find a second time.
     to_beat = bracket.found.value if COST in limits else math.inf
-    cheaper = least(network, Question(COST, limits, to_beat), options)
+    cheaper = least(network, Question(COST, limits, to_beat, hub_kits=bracket.hub_kits), options)
     best = _untied(network, Goal(COST, limits), cheaper if cheaper.design else bracket.found, options)
     return Optimum(best.design, bracket.score, bracket.proven, best.solution)
 

@@ -2,9 +2,9 @@
 
 import heapq
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import chain, count
 
 from linkwright.synth.bounds.master import Proposal
 from linkwright.synth.bounds.pricing import Duals
@@ -42,8 +42,10 @@ class Open:
 class Frontier:
     """Deep nodes go first until there is a design. Then the lowest bound does, with a dive now and then."""
 
-    def __init__(self, first: Open, others: Iterable[Open]) -> None:
-        self._dive: Open | None = first
+    def __init__(self, items: Iterable[Open]) -> None:
+        """The first is dived into."""
+        others = iter(items)
+        self._dive = next(others, None)
         self._waiting: list[tuple[float, int, Open]] = []
         self._tickets, self._has_design = count(), False
         self._diving, self._since_dive = True, 0
@@ -53,10 +55,12 @@ class Frontier:
     def __len__(self) -> int:
         return len(self._waiting) + (self._dive is not None)
 
+    def __iter__(self) -> Iterator[Open]:
+        return chain(filter(None, [self._dive]), (item for *_, item in self._waiting))
+
     @property
     def bound(self) -> float:
-        bounds = (item.bound for *_, item in self._waiting)
-        return min([self._dive.bound if self._dive else math.inf, *bounds])
+        return min((item.bound for item in self), default=math.inf)
 
     @property
     def next_rank(self) -> float:

@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from linkwright.models.system.network import Network, Quantity
 from linkwright.synth.candidates.reuse import decomposition_for
+from linkwright.synth.formulation.node import HubKits, hub_kits_in
 from linkwright.synth.formulation.objectives import COST
 from linkwright.synth.formulation.solutions import Solution, design_of
 from linkwright.synth.search.options import DEFAULT_GAP, SolveOptions
-from linkwright.synth.search.tree import SMALL_NETWORK_STATIONS, Search
+from linkwright.synth.search.tree import SMALL_NETWORK_STATIONS, Question, Search
 
 EXACT_GAP = 1e-7
 
@@ -22,19 +23,11 @@ class Least:
     value: float
     bound: float
     solution: Solution | None = None
+    hub_kits: HubKits = field(default_factory=dict)  # no design within the limits has any other
 
     @property
     def is_impossible(self) -> bool:
         return self.design is None and math.isinf(self.bound)
-
-
-@dataclass(frozen=True)
-class Question:
-    measure: Quantity
-    limits: Mapping[Quantity, float]
-    incumbent_value: float = math.inf  # only a better design is of interest
-    first_only: bool = False  # any design will do
-    most_nodes: float = math.inf
 
 
 def any_design(limits: Mapping[Quantity, float]) -> Question:
@@ -58,19 +51,10 @@ def least_listed(
     """The search on one network. Its tables and its design are kept in `options` for the next."""
     gap = gap_for(network, options) if gap is None else gap
     options.work += 5 + len(network.stations) / 2
-    search = Search(
-        decomposition_for(network, options.decompositions),
-        question.measure,
-        question.limits,
-        options,
-        max(gap, EXACT_GAP),
-    )
-    found = search.run(
-        incumbent_value=question.incumbent_value,
-        first_only=question.first_only,
-        most_nodes=question.most_nodes,
-    )
+    decomposition = decomposition_for(network, options.decompositions)
+    found = Search(decomposition, question, options, max(gap, EXACT_GAP)).run()
     if found.solution is None:
         return Least(None, math.inf, found.bound)
     options.last_design = design_of(found.solution)
-    return Least(options.last_design, found.solution.value, found.bound, found.solution)
+    hub_kits = hub_kits_in(decomposition, found.unrefuted) if question.first_only else {}
+    return Least(options.last_design, found.solution.value, found.bound, found.solution, hub_kits)

@@ -4,7 +4,7 @@ import logging
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 import numpy as np
@@ -22,7 +22,7 @@ from linkwright.synth.formulation.assignments import (
     refine,
 )
 from linkwright.synth.formulation.constraints import Scope
-from linkwright.synth.formulation.node import Node, parted_around
+from linkwright.synth.formulation.node import HubKits, Node, parted_around
 from linkwright.synth.formulation.resources import OBJECTIVE, Usage
 from linkwright.synth.formulation.solutions import Solution
 from linkwright.synth.milp.matrix import OBJECTIVE_SIZE
@@ -49,23 +49,30 @@ _log = logging.getLogger("linkwright.search")
 
 
 @dataclass(frozen=True)
+class Question:
+    measure: Quantity
+    limits: Mapping[Quantity, float]
+    incumbent_value: float = math.inf  # only a better design is of interest
+    first_only: bool = False  # any design will do
+    most_nodes: float = math.inf
+    hub_kits: HubKits = field(default_factory=dict)  # it is known that no design has any other
+
+
+@dataclass(frozen=True)
 class Found:
     """No design is worth less than `bound`. It is infinite where it is proven that none exists."""
 
     solution: Solution | None
     bound: float
+    unrefuted: list[Node]  # every design within the limits lies in one of these
 
 
 class Search:
     def __init__(
-        self,
-        decomposition: Decomposition,
-        objective: Quantity,
-        limits: Mapping[Quantity, float],
-        options: SolveOptions,
-        gap: float,
+        self, decomposition: Decomposition, question: Question, options: SolveOptions, gap: float
     ) -> None:
-        self.usage, self.options, self.gap = Usage(decomposition, objective, limits), options, gap
+        self.question, self.options, self.gap = question, options, gap
+        self.usage = Usage(decomposition, question.measure, question.limits)
         self.incumbent = Incumbent(self.usage, options, gap)
         self.ascent = Ascent(self.incumbent)
         self.pricer, self.sweeper = self.ascent.pricer, self.ascent.sweeper
@@ -81,51 +88,47 @@ class Search:
     def cutoff(self) -> float:
         return self.incumbent.cutoff
 
-    def run(
-        self, *, incumbent_value: float = math.inf, first_only: bool = False, most_nodes: float = math.inf
-    ) -> Found:
-        """With `incumbent_value`, only a better design is looked for."""
-        self.incumbent.value = min(incumbent_value, self.incumbent.ceiling)
+    def run(self) -> Found:
+        question, incumbent, decomposition = self.question, self.incumbent, self.usage.decomposition
+        incumbent.value = min(question.incumbent_value, incumbent.ceiling)
         like = self.options.last_design or self.options.sample_design
-        first, *rest = (Open(each, Duals(), 0.0) for each in parted_around(self.usage.decomposition, like))
-        frontier = Frontier(first, rest)
-        while frontier and not (
-            self.incumbent.is_spent
-            or self.visits >= most_nodes
-            or (first_only and self.incumbent.best is not None)
-        ):
+        parts = parted_around(decomposition, like, question.hub_kits)
+        frontier, unrefuted = Frontier(Open(each, Duals(), 0.0) for each in parts), []
+        while frontier and not incumbent.is_spent and self.visits < question.most_nodes:
             item = frontier.pop()
-            self.incumbent.elsewhere, self.lowest = self._bound(frontier), min(item.bound, frontier.next_rank)
+            incumbent.elsewhere, self.lowest = self._bound(frontier), min(item.bound, frontier.next_rank)
+            closed_before, self.closed_bound = self.closed_bound, math.inf
             children = self._visit(item)
-            dive_below = (self.lowest + self.incumbent.value) / 2 if self.incumbent.exists else None
-            frontier.add(children, item, dive_below)
-            _log.debug(
-                "Node %d: bound %.9g, %d children, %d waiting",
-                self.visits,
-                item.bound,
-                len(children),
-                len(frontier),
-            )
-            if self.options.watch is not None and self.incumbent.best is not None:
-                self.options.watch(self.incumbent.best, self._bound(frontier))
-            if self.options.progress is not None:
-                self.options.tell(self._state(self.visits, self._bound(frontier)))
+            if incumbent.exists or self.closed_bound < incumbent.ceiling:
+                unrefuted.append(item.node)
+            self.closed_bound = min(self.closed_bound, closed_before)
+            frontier.add(children, item, (self.lowest + incumbent.value) / 2 if incumbent.exists else None)
+            self._report(item, children, frontier)
+            if question.first_only and incumbent.best is not None:
+                break
         bound = self._bound(frontier)
         self.usage.forget()
-        best = "no design" if self.incumbent.best is None else f"best {self.incumbent.best.value:.9g}"
+        best = "no design" if incumbent.best is None else f"best {incumbent.best.value:.9g}"
         _log.info(
             "Least %s: %s, bound %.9g, after %d nodes", self.usage.measures[0], best, bound, self.visits
         )
-        return Found(self.incumbent.best, math.inf if bound >= self.incumbent.ceiling else bound)
+        unrefuted += [item.node for item in frontier]
+        return Found(incumbent.best, math.inf if bound >= incumbent.ceiling else bound, unrefuted)
+
+    def _report(self, item: Open, children: list[Open], frontier: Frontier) -> None:
+        best, options = self.incumbent.best, self.options
+        counts = len(children), len(frontier)
+        _log.debug("Node %d: bound %.9g, %d children, %d waiting", self.visits, item.bound, *counts)
+        if options.watch is not None and best is not None:
+            options.watch(best, self._bound(frontier))
+        if options.progress is not None:
+            # A part that has no bound yet leaves no gap to tell.
+            bound = self._bound(frontier)
+            gap = f", gap {100 * (1 - bound / best.value):.3f} %" if best is not None and bound > 0 else ""
+            options.tell(f"{SEARCHING}: node {self.visits}{gap}")
 
     def _bound(self, frontier: Frontier) -> float:
         return min(self.incumbent.value, self.closed_bound, frontier.bound)
-
-    def _state(self, visited: int, bound: float) -> str:
-        if self.incumbent.best is None:
-            return f"{SEARCHING}: node {visited}"
-        gap = 1 - bound / self.incumbent.best.value if self.incumbent.best.value else 0.0
-        return f"{SEARCHING}: node {visited}, gap {100 * gap:.3f} %"
 
     def _close(self, bound: float) -> list[Open]:
         self.closed_bound = min(self.closed_bound, bound)

@@ -20,8 +20,9 @@ from linkwright.synth.design.designing import solve
 from linkwright.synth.results.restoring import result_from
 from linkwright.synth.results.result import FORMAT_VERSION, Point, Row, Study
 from linkwright.synth.search.options import SolveOptions
+from linkwright.synth.search.processes import local_executor
 from linkwright.synth.studies.journal import Journal
-from linkwright.synth.studies.workers import Cluster, local_executor, loss_behind
+from linkwright.synth.studies.workers import Cluster, loss_behind
 
 Vary = Mapping[str, str | Iterable[Any]] | Sequence[str]
 

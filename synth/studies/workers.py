@@ -1,11 +1,6 @@
-"""Where a sweep's points are solved: this machine's cores, or a Dask cluster."""
+"""A Dask cluster for a sweep's points, and what it means when the workers of any pool are lost."""
 
 import logging
-import multiprocessing
-import os
-import signal
-import sys
-import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import (
@@ -13,18 +8,14 @@ from concurrent.futures import (
     CancelledError,
     Executor,
     Future,
-    ProcessPoolExecutor,
-    ThreadPoolExecutor,
 )
 from contextlib import contextmanager
 from typing import Any
 
-from linkwright.models.maths.cores import core_count
 from linkwright.problems.values.errors import InputError
 
 _CONNECT_S = 10
 _WAIT_FOR_A_WORKER_S = 30.0  # long enough for a nanny to start another
-_MOST_WORKERS_ON_WINDOWS = 61
 
 
 class WorkersLost(Exception):
@@ -41,41 +32,6 @@ def loss_behind(error: BaseException) -> WorkersLost | None:
     if of_dask or isinstance(error, CancelledError | ConnectionError):
         return WorkersLost("lost its scheduler")
     return None
-
-
-def _start_worker() -> None:
-    """Ctrl-C is for the parent to handle, and a worker does not outlive it."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def follow_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-        os._exit(1)
-
-    threading.Thread(target=follow_parent, daemon=True).start()
-
-
-@contextmanager
-def local_executor(tasks: int) -> Iterator[Executor]:
-    """A pool of processes on this machine's cores; one thread inside a daemon, which may have no children."""
-    cores = min(core_count(), _MOST_WORKERS_ON_WINDOWS) if sys.platform == "win32" else core_count()
-    if multiprocessing.current_process().daemon:  # which may have no children
-        with ThreadPoolExecutor(1) as threads:
-            yield threads
-        return
-    from linkwright.synth.milp.matrix import end_solver_threads
-
-    # A fork has the modules and maps already. It cannot have HiGHS's threads, so those are ended first.
-    end_solver_threads()
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    others = set(multiprocessing.active_children())
-    with ProcessPoolExecutor(max(min(cores, tasks), 1), context, _start_worker) as pool:
-        try:
-            yield pool
-        except BaseException:
-            for worker in set(multiprocessing.active_children()) - others:
-                worker.terminate()
-            raise
 
 
 class Cluster(Executor):

@@ -51,7 +51,7 @@ def test_a_search_that_is_shown_no_design_never_proves_too_much(kind, seed, smal
     monkeypatch.setattr("linkwright.synth.search.tree.SMALL_NETWORK_STATIONS", small)
     monkeypatch.setattr("linkwright.synth.search.frontier.FIRST_CANDIDATES", 1)
     monkeypatch.setattr(Incumbent, "consider", lambda *_: False)
-    assert search_of(problem).run(incumbent_value=least * 1.02, most_nodes=40).bound <= least * ROUNDING
+    assert search_of(problem, incumbent_value=least * 1.02, most_nodes=40).run().bound <= least * ROUNDING
 
 
 @each_case

@@ -3,13 +3,15 @@
 import math
 
 import pytest
+from enumerated_nodes import enumerated
 from pytest import approx
 from random_problems import small_network
 
 import linkwright
+from linkwright.synth.formulation.objectives import COST
 from linkwright.synth.optimise.bracket import Bracket
 from linkwright.synth.optimise.optimum import optimise
-from linkwright.synth.search.minimise import Least
+from linkwright.synth.search.minimise import Least, any_design, least_listed
 from linkwright.synth.search.options import SolveOptions
 
 
@@ -56,3 +58,32 @@ def test_cutting_steps_short_changes_no_maximum(seed, monkeypatch):
     hurried = optimise(problem.network, problem.goal, SolveOptions())
     assert hurried.score == approx(plain.score, rel=1e-4) and hurried.bound == approx(plain.bound, rel=1e-4)
     assert hurried.bound <= plain.score
+
+
+def hub_kits_left(kind, seed, part):
+    """By a search for any design within a cost that so many keep; those of all such designs; and of all."""
+    problem, designs = enumerated(kind, seed)
+    most = sorted(each.value("cost") for each in designs)[int(part * len(designs))] * (1 + 1e-6)
+    for name, left in least_listed(
+        problem.network, any_design({COST: most}), SolveOptions()
+    ).hub_kits.items():
+        within = {each.kits[name] for each in designs if each.value("cost") <= most}
+        left = {(dish, lnb, upc_db, tracks) for (dish, tracks), lnb, upc_db in left}
+        yield left, within, {each.kits[name] for each in designs}
+
+
+HUBS = [
+    *(("network", seed) for seed in (0, 1, 2, 3, 4, 5, 7, 8, 10, 12)),
+    *(("link", n) for n in (1, 8, 15, 22)),
+]
+
+
+@pytest.mark.parametrize(("kind", "seed"), HUBS)
+@pytest.mark.parametrize("part", [0, 0.02, 0.3, 0.9])
+def test_a_step_rules_out_no_hub_kit_that_has_a_design(kind, seed, part):
+    found = list(hub_kits_left(kind, seed, part))
+    assert found and all(within <= left for left, within, _ in found)
+
+
+def test_a_step_rules_out_some_hub_kits():
+    assert sum(bool(every - left) for case in HUBS for left, _, every in hub_kits_left(*case, 0)) >= 3

@@ -116,23 +116,23 @@ def test_a_large_result_is_the_same_json_on_one_line(monkeypatch):
 def test_a_node_that_always_has_lower_ones_waiting_is_still_proven(seed, monkeypatch):
     monkeypatch.setattr(Frontier, "next_rank", 1e-9)
     problem, designs = enumerated("network", seed)
-    search = search_of(problem)
-    assert search.run(most_nodes=300).bound == approx(min(each.value("cost") for each in designs), rel=1e-6)
+    search = search_of(problem, most_nodes=300)
+    assert search.run().bound == approx(min(each.value("cost") for each in designs), rel=1e-6)
     assert search.visits < 300
 
 
 def test_a_least_lease_that_dwarfs_the_equipment_enters_the_bound_at_once(monkeypatch):
     monkeypatch.setattr("linkwright.synth.search.tree.SMALL_NETWORK_STATIONS", 0)
     # One step of 7 MHz, at 90,000 a megahertz for 36 months, holds every design.
-    search = search_of(linkwright.load(awkward(small_network(20217), 20217)))
-    assert search.run(most_nodes=1).bound > 7 * 90_000 * 36
+    search = search_of(linkwright.load(awkward(small_network(20217), 20217)), most_nodes=1)
+    assert search.run().bound > 7 * 90_000 * 36
 
 
 @pytest.mark.parametrize("source", [awkward(small_network(30185), 30185), small_network(47447)])
 def test_a_bound_that_is_alike_at_many_levels_is_left_to_a_milp(source):
     problem = linkwright.load(source)
-    search = search_of(problem)
-    assert search.run(most_nodes=100).bound == approx(exhaustive.best(problem)[0], rel=2e-7)
+    search = search_of(problem, most_nodes=100)
+    assert search.run().bound == approx(exhaustive.best(problem)[0], rel=2e-7)
     assert search.visits < 100
 
 

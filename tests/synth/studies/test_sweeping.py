@@ -146,7 +146,7 @@ def test_a_point_that_kills_its_dask_workers_keeps_the_others():
 
 
 def test_windows_gets_no_more_workers_than_it_allows(monkeypatch):
-    from linkwright.synth.studies import workers
+    from linkwright.synth.search import processes as workers
 
     asked = []
     monkeypatch.setattr(workers, "sys", SimpleNamespace(platform="win32"))

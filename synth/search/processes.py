@@ -1,0 +1,48 @@
+"""A pool of processes on this machine's cores."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import contextmanager
+
+from linkwright.models.maths.cores import core_count
+from linkwright.synth.milp.matrix import end_solver_threads
+
+_MOST_WORKERS_ON_WINDOWS = 61
+
+
+def _start_worker() -> None:
+    """Ctrl-C is for the parent to handle, and a worker does not outlive it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def follow_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+        os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()
+
+
+@contextmanager
+def local_executor(tasks: int) -> Iterator[Executor]:
+    """A pool of processes on this machine's cores; one thread inside a daemon, which may have no children."""
+    cores = min(core_count(), _MOST_WORKERS_ON_WINDOWS) if sys.platform == "win32" else core_count()
+    if multiprocessing.current_process().daemon:  # which may have no children
+        with ThreadPoolExecutor(1) as threads:
+            yield threads
+        return
+    # A fork has the modules and maps already. It cannot have HiGHS's threads, so those are ended first.
+    end_solver_threads()
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    others = set(multiprocessing.active_children())
+    with ProcessPoolExecutor(max(min(cores, tasks), 1), context, _start_worker) as pool:
+        try:
+            yield pool
+        except BaseException:
+            for worker in set(multiprocessing.active_children()) - others:
+                worker.terminate()
+            raise
