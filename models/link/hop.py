@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from linkwright.models.maths.arrays import Array, Floats, Indices, column, from_db, stated_or
+from linkwright.models.maths.cores import BATCH_ENTRIES, slices
 from linkwright.models.pointing import geometry
 from linkwright.models.propagation.joint_fades import LATTICE_PERCENT, LATTICE_STEPS
 from linkwright.models.propagation.slant_path import (
@@ -164,7 +165,16 @@ class Hop(Sites):
     @cached_property
     def lattice(self) -> Weather:
         """The whole year at each site, on the lattice of the joint distribution."""
-        return self.weather(LATTICE_PERCENT)
+        parts = slices(len(LATTICE_PERCENT), BATCH_ENTRIES // len(self.stations))
+        if len(parts) == 1:
+            return self.weather(LATTICE_PERCENT)
+        # All at once, the working arrays of thousands of sites would take many times the room of the result.
+        figures = np.zeros((4, len(self.stations), len(LATTICE_PERCENT)))
+        for some in parts:
+            for whole, part in zip(figures, vars(self.weather(LATTICE_PERCENT[some])).values(), strict=True):
+                if part.any():  # untouched zeros take no memory
+                    whole[:, some] = part
+        return Weather(*figures)
 
     def weather_between(self, rows: Indices, step: Array) -> Weather:
         """The lattice at fractional steps. Past its end, rain is added without limit."""
