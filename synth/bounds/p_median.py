@@ -21,6 +21,7 @@ _CLOSED = 1e-9
 class Standard:
     """Each array has a row for each problem. Amounts are over what the stations' own best options cost."""
 
+    alone: Array  # what those cost, in all
     bound: Array
     opened: Indices  # the best set of options that was found
     multipliers: Array
@@ -98,9 +99,10 @@ class Standardiser:
     def solve(self, costs: Array, charges: Array, rounds: int) -> Standard:
         """`costs` is [station, kit, HPA], and `charges` [problem, kit, station]. All can be served."""
         stations, _, hpas = costs.shape
-        by_kit, costs = costs.min(axis=2).T, np.ascontiguousarray(costs.reshape(stations, -1).T)
+        costs = np.ascontiguousarray(costs.reshape(stations, -1).T)
+        by_kit = costs.reshape(-1, hpas, stations).min(axis=1)
         best = (by_kit + charges).min(axis=1)
-        charges, most = charges - best[:, None], min(self.most, len(costs))
+        charges, most, alone = charges - best[:, None], min(self.most, len(costs)), best.sum(axis=1)
 
         def reduced(options: Indices) -> Array:
             return np.maximum(costs[options] + charges[:, options // hpas], 0)
@@ -109,7 +111,8 @@ class Standardiser:
             totals = reduced(np.arange(len(costs))).sum(axis=2)
             least = totals.min(axis=1, keepdims=True)
             forced = totals - np.where(least < np.inf, least, 0.0)
-            return Standard(least[:, 0], totals.argmin(axis=1)[:, None], np.full(best.shape, np.inf), forced)
+            opened = totals.argmin(axis=1)[:, None]
+            return Standard(alone, least[:, 0], opened, np.full(best.shape, np.inf), forced)
 
         marks = (best - by_kit.min(axis=0)).sum(axis=1)
         if not self._past:
@@ -150,7 +153,7 @@ class Standardiser:
         self._past = [np.concatenate(each)[:_KEPT] for each in latest]
         useful = (bound > 0)[:, None]
         forced = np.maximum(gains - np.partition(gains, most - 1, axis=1)[:, most - 1 : most], 0)
-        return Standard(np.maximum(bound, 0), opened, multipliers * useful, forced * useful)
+        return Standard(alone, np.maximum(bound, 0), opened, multipliers * useful, forced * useful)
 
     def _keep(self, options: Indices) -> None:
         self._working = np.array(

@@ -141,7 +141,7 @@ class _Sheet:
             row = int(np.where(wanted, self.charges, np.inf).min(axis=1).argmin())
             probes = probes_by_level(shares, self.cells, wanted, row, _PROBES)
         standard = standardiser.solve(options, probes.charges, rounds=1)
-        totals = standard.bound + (options.min(axis=2).T + probes.charges).min(axis=1).sum(axis=1)
+        totals = standard.bound + standard.alone
         alone = sum(self._received[each] for each in receptions)
         self.charges += np.maximum(np.append(totals, 0.0)[probes.of_cell] - np.minimum(alone, 1e300), 0)
         # Only the highest cell that a probe stands for is really served so cheaply.

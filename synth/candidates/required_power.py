@@ -23,7 +23,7 @@ from linkwright.synth.candidates.kits import Chain
 Choice = tuple[int, ...] | None  # the kits of a chain merged into one, or None for each kit apart
 
 _KEPT_ENTRIES, _LEAST_KEPT_TABLES = 15_000_000, 2
-_CLOSE = 1.01  # a bound known to be within this of its entry will do to steer by
+_CLOSE = 1.03  # a bound known to be within this of its entry will do to steer by
 _CONTOUR_KITS = 1500  # to a batch, which then stays in the processor's cache
 _MANY_LINKS, _NEAR_KITS = 100, 15
 _LEAST_BATCH, _NEIGHBOURS = 256, 32  # in all, and for each link: so few entries cost little more than one

@@ -62,9 +62,16 @@ class Ascent:
         return math.inf
 
     def _price_exactly(
-        self, node: Node, duals: Duals, grids: Grids, swept: Swept | None, precise: bool
+        self,
+        node: Node,
+        duals: Duals,
+        grids: Grids,
+        swept: Swept | None,
+        *,
+        precise: bool,
+        again: bool = False,
     ) -> Priced | float:
-        """In a node that has no design to offer yet, only for as long as that raises the bound."""
+        """In a node that has no design to offer yet, only while that raises the bound, and not `again`."""
         last = -math.inf
         while True:
             priced, swept = self._price(node, duals, grids, swept), None
@@ -72,7 +79,7 @@ class Ascent:
                 return priced
             rise, last = priced.value - last, priced.value
             worthwhile = _WORTHWHILE_RISE * min(self.incumbent.cutoff - last, 0.05 * last)
-            if not priced.point.is_concrete and rise < worthwhile:
+            if not priced.point.is_concrete and (again or rise < worthwhile):
                 return priced
             if not refine(self.usage, priced.point, priced.relaxed.assignment, roughly=not precise):
                 return priced
@@ -92,10 +99,11 @@ class Ascent:
         # With no duals yet, the first round only sets up the LP, and the second has those of the last design.
         hint = None if duals.rows else self.options.last_duals.get(self.usage.measures[0])
         for _ in range(_MOST_ROUNDS):
+            again = best is not None and item.depth > 0
             priced = (
                 self._price(node, duals, grids, swept)
                 if hint
-                else self._price_exactly(node, duals, grids, swept, precise)
+                else self._price_exactly(node, duals, grids, swept, precise=precise, again=again)
             )
             if isinstance(priced, float):
                 return priced
@@ -135,7 +143,7 @@ class Ascent:
         assert best is not None
         if not is_viable(self.usage, best.point, best.relaxed.assignment):
             # An entry has been worked exactly since it was priced, and is out of reach.
-            if isinstance(again := self._price_exactly(node, best.duals, grids, None, precise), float):
-                return again
-            best, grids = again, again.grids
+            if isinstance(anew := self._price_exactly(node, best.duals, grids, None, precise=precise), float):
+                return anew
+            best, grids = anew, anew.grids
         return replace(best, bound=bound, grids=grids, proposals=tuple(proposals[-_KEPT_PROPOSALS:]))
