@@ -31,7 +31,14 @@ _STATUS = highspy.HighsModelStatus
 _STOPPED = (_STATUS.kTimeLimit, _STATUS.kSolutionLimit, _STATUS.kIterationLimit, _STATUS.kInterrupt)
 _INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)  # no cost is negative
 # The candidates are few and there is mostly a design to beat, so these only cost time.
-_LEFT_OUT = ("mip_allow_restart", "mip_heuristic_run_feasibility_jump", "mip_heuristic_run_root_reduced_cost")
+_LEFT_OUT = (
+    "mip_allow_restart",
+    "mip_find_analytic_centre",
+    "mip_heuristic_run_feasibility_jump",
+    "mip_heuristic_run_root_reduced_cost",
+)
+# From 1.16, HiGHS would search with a worker for each core, and its answer would depend on their number.
+_ON_ONE_CORE = {"parallel": "off"}
 
 _log = logging.getLogger("linkwright.highs")
 
@@ -113,22 +120,14 @@ class Matrix:
             raise DesignFault("HiGHS refused a mixed-integer model.")
         return highs
 
-    def solve(
-        self,
-        gap: float,
-        seconds: float,
-        most_nodes: int,
-        stop: Callable[[float], bool],
-        cutoff: float = math.inf,
-    ) -> Solved:
+    def solve(self, gap: float, seconds: float, most_nodes: int, stop: Callable[[float], bool]) -> Solved:
         """`stop` is given the bound so far, and ends the solve by returning true.
 
-        What is above `cutoff` is pruned, so the bound is true only up to that.
+        That is the only cutoff: HiGHS warns that its `objective_bound` is wrong in a mixed-integer model.
         """
         highs = self._highs()
         limits = {"mip_rel_gap": gap, "mip_abs_gap": 0.0, "time_limit": seconds, "mip_max_nodes": most_nodes}
-        limits["objective_bound"] = cutoff
-        for name, value in (TOLERANCES | limits | dict.fromkeys(_LEFT_OUT, False)).items():
+        for name, value in (TOLERANCES | _ON_ONE_CORE | limits | dict.fromkeys(_LEFT_OUT, False)).items():
             highs.setOptionValue(name, value)
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop(event.data_out.mip_dual_bound)))
         highs.run()

@@ -219,7 +219,7 @@ class Model:
     ) -> Outcome:
         """Designs at or above `cutoff` are of no interest."""
         enough = (cutoff + 2 * self._doubt) / self.scale
-        solved = self.matrix.solve(gap, seconds, most_nodes, lambda bound: bound >= enough or stop(), enough)
+        solved = self.matrix.solve(gap, seconds, most_nodes, lambda bound: bound >= enough or stop())
         bound = min(solved.bound * self.scale - self._doubt, cutoff)
         if solved.values is None:
             return Outcome(bound, None, solved.finished, solved.nodes)

@@ -1,23 +1,50 @@
-"""The cutoff that HiGHS prunes by, against enumeration."""
+"""How HiGHS is asked, on small covering problems."""
 
 import math
+import os
 from itertools import product
 
 import numpy as np
 import pytest
 
-from linkwright.synth.milp.matrix import Matrix
+from linkwright.models.maths.cores import core_count
+from linkwright.synth.milp.matrix import Matrix, end_solver_threads
+
+
+def covering(seed, count, rows):
+    dice = np.random.default_rng(seed)
+    sizes, costs = dice.uniform(1, 2, (rows, count)), dice.uniform(100, 200, count)
+    matrix = Matrix()
+    columns = matrix.columns("pick", count)
+    matrix.add(matrix.rows("covers", rows, math.inf, 0.75 * count)[:, None], columns, sizes)
+    matrix.add_cost(columns, costs)
+    return matrix, sizes, costs
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_a_cutoff_just_above_the_optimum_keeps_it(seed):
-    dice = np.random.default_rng(seed)
-    sizes, costs = dice.uniform(1, 2, (2, 12)), dice.uniform(100, 200, 12)
+def test_a_solve_that_stops_at_a_cutoff_has_a_true_bound(seed):
+    matrix, sizes, costs = covering(seed, 12, 2)
     picks = np.array(list(product((0, 1), repeat=12)))
     least = (picks @ costs)[(picks @ sizes.T >= 9).all(axis=1)].min()
-    matrix = Matrix()
-    columns = matrix.columns("pick", 12)
-    matrix.add(matrix.rows("covers", 2, math.inf, 9)[:, None], columns, sizes)
-    matrix.add_cost(columns, costs)
-    solved = matrix.solve(0.0, 60, 10**6, lambda _: False, least * 1.0001)
-    assert (solved.bound, solved.values @ costs) == pytest.approx((least, least))
+    above = matrix.solve(0.0, 60, 10**6, lambda bound: bound >= 1.0001 * least)
+    assert (above.bound, above.values @ costs) == pytest.approx((least, least))
+    below = matrix.solve(0.0, 60, 10**6, lambda bound: bound >= 0.9 * least)
+    assert 0.9 * least <= below.bound <= least * (1 + 1e-9)
+
+
+@pytest.mark.skipif(
+    not hasattr(os, "sched_setaffinity") or core_count() < 2, reason="needs a choice of cores"
+)
+def test_a_solve_takes_the_same_steps_on_one_core_as_on_all():
+    matrix, allowed = covering(0, 60, 8)[0], os.sched_getaffinity(0)
+
+    def on(cores):
+        os.sched_setaffinity(0, cores)
+        end_solver_threads()
+        solved = matrix.solve(0.0, 600, 300, lambda _: False)
+        return solved.bound, solved.nodes, solved.values.tolist()
+
+    try:
+        assert on({min(allowed)}) == on(allowed)
+    finally:
+        os.sched_setaffinity(0, allowed)
