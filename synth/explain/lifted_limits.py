@@ -7,12 +7,14 @@ from linkwright.models.system.network import Goal, Network
 from linkwright.synth.explain.binding import mask_headrooms_db
 from linkwright.synth.formulation.constraints import CONSTRAINTS, Lifted
 from linkwright.synth.formulation.objectives import COST, unit_of
+from linkwright.synth.optimise.any_size import least
 from linkwright.synth.optimise.optimum import Optimum, optimise, value_of
 from linkwright.synth.optimise.variations import with_carriers
 from linkwright.synth.results import phrases
 from linkwright.synth.results.result import Binding, Result
 from linkwright.synth.search.minimise import is_small
 from linkwright.synth.search.options import SolveOptions
+from linkwright.synth.search.tree import Question
 
 _NEAR_DB = 10.0  # a mask further off than this is not worth a second design
 
@@ -58,12 +60,14 @@ def standardisation_cost(
     if not network.kit_limits or options.spent:
         return None
     options.tell("Designing with any number of kits, to compare")
-    free = optimise(replace(network, kit_limits={}), goal, options, best.score)
+    unlimited = replace(network, kit_limits={})
+    if goal.objective == COST:
+        cheaper = least(unlimited, Question(COST, goal.limits, best.score), options)
+        return None if options.spent else max(best.score - cheaper.value, 0.0)
+    free = optimise(unlimited, goal, options, best.score)
     if free.design is None or options.spent:
         return None
-    extra = cost - work_budget(free.design).cost.total
-    # Both designs are within the gap of their best, so a little below zero is zero.
-    return max(extra, 0.0) if goal.objective == COST else extra
+    return cost - work_budget(free.design).cost.total
 
 
 def pairing_worth(network: Network, goal: Goal, result: Result, options: SolveOptions) -> list[Binding]:
