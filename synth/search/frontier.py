@@ -13,6 +13,7 @@ from linkwright.synth.formulation.node import Node
 
 FIRST_CANDIDATES, _FIRST_MILP_NODES = 60, 100
 _PATIENCE = 1e-3
+_MOST_IDLE_SPLITS = 4
 _DIVE_EVERY = 40  # nodes; so that a search cut short has a good design to show
 _RISE_PER_SPLIT = 0.007  # that a dive puts up with before it tries elsewhere
 
@@ -32,6 +33,11 @@ class Open:
     had_rough_milp: bool = False
     proposals: tuple[Proposal, ...] = ()  # of its ancestors, as far as they lie in it
     swept: Swept | None = None  # at `duals`, which then need not be done again
+
+    @property
+    def is_stuck(self) -> bool:
+        """Where the bound is alike at many levels, cutting them finer would go on for ever."""
+        return self.idle_splits >= _MOST_IDLE_SPLITS
 
     @property
     def rank(self) -> float:

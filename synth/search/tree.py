@@ -5,7 +5,6 @@ import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from itertools import count
 
 import numpy as np
 
@@ -37,7 +36,6 @@ SMALL_NETWORK_STATIONS = 8
 _FEW_CANDIDATES, _MOST_CANDIDATES = 600, 30_000
 _ROUND_EVERY = 8
 _WORTH_A_SPLIT = 0.3  # of what parts a bound from the cutoff, which a split must promise to uncover
-_MOST_IDLE_SPLITS = 4
 _WORTH_A_MILP = 0.015  # by which a part of a node must promise to beat the cutoff, to be tried early
 _ROUNDING_GAP = 0.003
 _FRUITLESS, _FRUITLESS_IN_A_MESH = 3, 100  # MILPs. In a mesh, one over many kits is seldom worth its time
@@ -152,7 +150,7 @@ class Search:
             splits = self._splitter(item, found.point, found.relaxed.assignment, found.grids).splits(
                 self.ascent.master.amounts()
             )
-            if self._is_stuck(item):
+            if item.is_stuck:
                 splits.sort(key=lambda split: split.parts_levels)
             if not self.incumbent.exists:
                 # A design needs one kit at each hub, and the cells offer the rest.
@@ -161,7 +159,7 @@ class Search:
             self._try_best_cells(item, found)
             spans = (node.span(("level", broadcast)) for broadcast in grids)
             wide = not self.small and any(high > _NARROW_LEVELS * low for low, high in spans)
-            if splits and (wide or not self._time_for_milp(item, splits)):
+            if splits and ((wide and not item.is_stuck) or not self._time_for_milp(item, splits)):
                 return self._children(item, splits[0])
         # Among many remotes, only precise duals put the right few on the candidate list.
         for precise in (False,) if self.small else (True,) if grids else (False, True):
@@ -179,23 +177,20 @@ class Search:
 
     def _visit_one_link(self, item: Open, one_link: OneLink) -> list[Open]:
         """A node that is still to be split is worth one round of work on its tables."""
-        node = item.node
-        for rounds in count():
+        node, refined = item.node, False
+        while True:
             self.options.work += 2
             found = one_link.cheapest(node, self.cutoff)
             item = replace(item, bound=max(item.bound, found.bound))
-            if found.assignment is None:
+            if (assignment := found.assignment) is None:
                 return self._close(item.bound)
-            exactly = node.is_concrete
-            if (rounds and not exactly) or not refine(
-                self.usage, node, found.assignment, roughly=not exactly
-            ):
+            if node.is_concrete:
+                if not refine(self.usage, node, assignment, roughly=False):
+                    self.incumbent.consider(node, assignment, item.bound, item.duals)
+                    return self._close(item.bound)
+            elif refined or not (refined := refine(self.usage, node, assignment, roughly=True)):
                 break
-        assert found.assignment is not None
-        if node.is_concrete:
-            self.incumbent.consider(node, found.assignment, item.bound, item.duals)
-            return self._close(item.bound)
-        splits = self._splitter(item, node, found.assignment, {}).splits({})
+        splits = self._splitter(item, node, assignment, {}).splits({})
         return self._children(item, next(each for each in splits if not each.milp_settles_it))
 
     def _round(self, item: Open, assignment: Assignment) -> None:
@@ -251,16 +246,12 @@ class Search:
             self.usage, item.node, assignment, activities, item.duals, self.incumbent.scale(item.bound), swept
         )
 
-    def _is_stuck(self, item: Open) -> bool:
-        """Where the bound is alike at many levels, cutting them finer would go on almost for ever."""
-        return self.small and item.idle_splits >= _MOST_IDLE_SPLITS
-
     def _time_for_milp(self, item: Open, splits: list[Split]) -> bool:
         if not item.node.is_concrete:
             # Where whole numbers keep defeating the bound, one MILP may rule out many hubs at once.
             is_mesh = len(self.usage.decomposition.hubs) > 1
             return self.small and self.fruitless_milps >= (_FRUITLESS_IN_A_MESH if is_mesh else _FRUITLESS)
-        if self._is_stuck(item) or (self.small and all(split.milp_settles_it for split in splits)):
+        if item.is_stuck or (self.small and all(split.milp_settles_it for split in splits)):
             return True
         # Splitting cannot close the gap, so the fault lies with the remotes' whole numbers.
         return splits[0].slack < _WORTH_A_SPLIT * min(self.cutoff - item.bound, 0.02 * item.bound)

@@ -234,6 +234,19 @@ def test_any_size_is_no_worse_than_a_fine_grid_and_its_bound_no_better(objective
     assert on_the_grid * 0.994 <= result.objective.value <= on_the_grid * (1 + 1e-4)
 
 
+def test_no_size_on_a_fine_grid_passes_the_bound_on_a_maximum():
+    """The margin follows the sender's dish. A second receiver makes the sender the hub."""
+    fixed = {f"stations.{each}.dish": "1.8 m" for each in "ab"}
+    fixed |= {"stations.a.hpa": "2 W", "stations.b.lnb": "60 K", "carriers.c.to": ["b", "d"]}
+    fixed["stations.d"] = {"latitude": 1.3, "longitude": 103.8, "dish": "1.8 m", "lnb": "60 K"}
+    most = 1.1 * exhaustive.best(linkwright.load(LINK, fixed))[1]
+    asked = fixed | {"minimise": None, "maximise": "margin", "limits.cost": most}
+    sizes = {"min": "0.4 m", "max": "4 m", "any_size": True}, [f"{n / 50} m" for n in range(20, 201)]
+    any_size, grid = (best_of(linkwright.load(LINK, asked | {"stations.a.dish": each})) for each in sizes)
+    assert grid.objective.value <= any_size.objective.bound + 1e-6
+    assert grid.objective.value <= any_size.objective.value + 0.01
+
+
 def test_an_any_size_hpa_is_cut_to_its_load():
     result = best_of(
         linkwright.load(LINK, {"stations.a.hpa": {"min": "0.1 W", "max": "100 W", "any_size": True}})

@@ -128,8 +128,16 @@ def test_a_least_lease_that_dwarfs_the_equipment_enters_the_bound_at_once(monkey
     assert search.run().bound > 7 * 90_000 * 36
 
 
-@pytest.mark.parametrize("source", [awkward(small_network(30185), 30185), small_network(47447)])
-def test_a_bound_that_is_alike_at_many_levels_is_left_to_a_milp(source):
+@pytest.mark.parametrize(
+    ("source", "small"),
+    [
+        (awkward(small_network(30185), 30185), 8),
+        (small_network(47447), 8),
+        *((awkward(small_network(seed, "cost"), seed), 0) for seed in (134, 219, 239, 457)),
+    ],
+)
+def test_a_bound_that_is_alike_at_many_levels_is_left_to_a_milp(source, small, monkeypatch):
+    monkeypatch.setattr("linkwright.synth.search.tree.SMALL_NETWORK_STATIONS", small)
     problem = linkwright.load(source)
     search = search_of(problem, most_nodes=100)
     assert search.run().bound == approx(exhaustive.best(problem)[0], rel=2e-7)
