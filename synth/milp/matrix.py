@@ -94,22 +94,39 @@ class Matrix:
     def add_cost(self, columns: Indices, weights: Floats) -> None:
         self._costs.append((np.ravel(columns), np.ravel(weights)))
 
-    def _highs(self, names: tuple[list[str], list[str]] | None = None) -> Any:
+    def narrow(self, spans: Array) -> None:
+        """Gives every column a new low and high."""
+        self._columns = [np.c_[spans, np.concatenate(self._columns)[:, 2]]]
+
+    def spans(self) -> Array:
+        return np.concatenate(self._columns)[:, :2]
+
+    def row_spans(self) -> Array:
+        return np.concatenate(self._rows)
+
+    def costs(self) -> Array:
+        costed, costs = (np.concatenate(each) for each in zip(*self._costs, strict=True))
+        return np.bincount(costed, costs, self.column_count).astype(float)
+
+    def entries(self) -> tuple[Indices, Indices, Array]:
+        """The row, column and weight of each, in order of rows."""
         rows, columns, weights = (np.concatenate(each) for each in zip(*self._entries, strict=True))
         places, back = np.unique(rows * self.column_count + columns, return_inverse=True)
         weights = np.bincount(back, weights)
-        rows, columns = np.divmod(places[weights != 0], self.column_count)
-        model, bounds = highspy.HighsLp(), np.concatenate(self._columns)
+        return *np.divmod(places[weights != 0], self.column_count), weights[weights != 0]
+
+    def in_highs(self, names: tuple[list[str], list[str]] | None = None, *, as_lp: bool = False) -> Any:
+        model, (rows, columns, weights) = highspy.HighsLp(), self.entries()
         model.num_col_, model.num_row_, model.offset_ = self.column_count, self.row_count, self.offset
-        costed, costs = (np.concatenate(each) for each in zip(*self._costs, strict=True))
-        model.col_cost_ = np.bincount(costed, costs, self.column_count).astype(float)
-        model.col_lower_, model.col_upper_ = bounds[:, 0].copy(), bounds[:, 1].copy()
-        kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
-        model.integrality_ = [kinds[int(whole)] for whole in bounds[:, 2].tolist()]
-        model.row_lower_, model.row_upper_ = np.concatenate(self._rows).T.copy()
+        model.col_cost_ = self.costs()
+        model.col_lower_, model.col_upper_ = self.spans().T.copy()
+        if not as_lp:
+            kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
+            model.integrality_ = [kinds[int(whole)] for whole in np.concatenate(self._columns)[:, 2].tolist()]
+        model.row_lower_, model.row_upper_ = self.row_spans().T.copy()
         model.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
         model.a_matrix_.start_ = np.searchsorted(rows, np.arange(self.row_count + 1))
-        model.a_matrix_.index_, model.a_matrix_.value_ = columns, weights[weights != 0]
+        model.a_matrix_.index_, model.a_matrix_.value_ = columns, weights
         if names:
             model.col_names_, model.row_names_ = names
         highs = highspy.Highs()
@@ -125,7 +142,7 @@ class Matrix:
 
         That is the only cutoff: HiGHS warns that its `objective_bound` is wrong in a mixed-integer model.
         """
-        highs = self._highs()
+        highs = self.in_highs()
         limits = {"mip_rel_gap": gap, "mip_abs_gap": 0.0, "time_limit": seconds, "mip_max_nodes": most_nodes}
         for name, value in (TOLERANCES | _ON_ONE_CORE | limits | dict.fromkeys(_LEFT_OUT, False)).items():
             highs.setOptionValue(name, value)
@@ -146,7 +163,7 @@ class Matrix:
         names = columns or _numbered(self._column_names), rows or _numbered(self._row_names)
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, f"model{suffix}")
-            self._highs(names).writeModel(str(path))
+            self.in_highs(names).writeModel(str(path))
             return path.read_text(encoding="ascii")
 
 

@@ -19,6 +19,7 @@ from linkwright.synth.formulation.assignments import SLACK, Assignment, entries,
 from linkwright.synth.formulation.constraints import CONSTRAINTS, Row, Scope
 from linkwright.synth.formulation.node import Key
 from linkwright.synth.milp.matrix import DUAL_TOLERANCE, Matrix
+from linkwright.synth.milp.tightening import tighten
 
 # A finer lease step is left out of the model, which relaxes it, and is settled by branching.
 _MOST_WHOLE_STEPS = 1e4
@@ -49,6 +50,8 @@ class Model:
         )
         self.matrix = matrix = Matrix()
         self._steps = 0.0  # about how many whole steps the model's leases hold
+        self._step_columns: list[int] = []
+        self._roomy_rows: list[int] = []  # those that hold the carriers within a lease or a transponder
         # Each activity, as a constant and as columns with their weights.
         self._constants: dict[Key, float] = defaultdict(float)
         self._activities: dict[Key, list[tuple[Indices, Floats]]] = defaultdict(list)
@@ -72,6 +75,7 @@ class Model:
             # A design that just fills a ceiling is let in by this, and not by HiGHS's tolerance.
             room = row.ceiling + abs(row.ceiling) * (SLACK - 1) / 2 - self._constant_of(row)
             number = self._rows(constraint.name, 1, room / row.size)
+            self._roomy_rows += [] if row.activities else number.tolist()
             for columns, weights in self._terms_of(row):
                 matrix.add(number, columns, weights / row.size)
         objective = scope.objective()
@@ -198,6 +202,7 @@ class Model:
                 self.matrix.columns("lease_steps", 1, 0, math.inf),
                 self._rows("lease_in_steps", 1, 0, 0),
             )
+            self._step_columns += steps.tolist()
             self.matrix.add(row, np.r_[steps, self._amounts["leased", name]], [step_hz / unit_hz, -1.0])
             if whole_hz and (remainder := whole_hz / step_hz % 1) > 1e-9:
                 last_part = self.matrix.columns("last_part_step", 1)
@@ -219,6 +224,10 @@ class Model:
     ) -> Outcome:
         """Designs at or above `cutoff` are of no interest."""
         enough = (cutoff + 2 * self._doubt) / self.scale
+        picks = np.concatenate([*self._kits.values(), *self._modcods.values()])
+        steps, roomy = np.array(self._step_columns, int), np.array(self._roomy_rows, int)
+        if not tighten(self.matrix, enough, picks, steps, roomy):
+            return Outcome(cutoff, None, finished=True)
         solved = self.matrix.solve(gap, seconds, most_nodes, lambda bound: bound >= enough or stop())
         bound = min(solved.bound * self.scale - self._doubt, cutoff)
         if solved.values is None:

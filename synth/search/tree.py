@@ -33,7 +33,7 @@ from linkwright.synth.search.incumbent import Incumbent
 from linkwright.synth.search.options import SEARCHING, SolveOptions
 
 SMALL_NETWORK_STATIONS = 8
-_FEW_CANDIDATES, _MOST_CANDIDATES = 600, 30_000
+_LONG_LIST, _FEW_CANDIDATES, _MOST_CANDIDATES = 480, 600, 30_000
 _ROUND_EVERY = 8
 _WORTH_A_SPLIT = 0.3  # of what parts a bound from the cutoff, which a split must promise to uncover
 _WORTH_A_MILP = 0.015  # by which a part of a node must promise to beat the cutoff, to be tried early
@@ -41,6 +41,7 @@ _ROUNDING_GAP = 0.003
 _FRUITLESS, _FRUITLESS_IN_A_MESH = 3, 100  # MILPs. In a mesh, one over many kits is seldom worth its time
 _IN_FOCUS = 1.15  # times a node's bound: the cells below it are the ones to cut finer
 _NARROW_LEVELS = 1.03  # the ratio of a span's ends within which plain pricing is nearly as good as a sweep
+_MOST_IDLE_SPLITS_OF_A_WIDE_SPAN = 8  # before it is left to a MILP, which is slow on one
 _WORK_OF_A_MILP_NODE = 0.5
 
 _log = logging.getLogger("linkwright.search")
@@ -159,7 +160,8 @@ class Search:
             self._try_best_cells(item, found)
             spans = (node.span(("level", broadcast)) for broadcast in grids)
             wide = not self.small and any(high > _NARROW_LEVELS * low for low, high in spans)
-            if splits and ((wide and not item.is_stuck) or not self._time_for_milp(item, splits)):
+            wide = wide and item.idle_splits < _MOST_IDLE_SPLITS_OF_A_WIDE_SPAN
+            if splits and (wide or not self._time_for_milp(item, splits)):
                 return self._children(item, splits[0])
         # Among many remotes, only precise duals put the right few on the candidate list.
         for precise in (False,) if self.small else (True,) if grids else (False, True):
@@ -334,6 +336,10 @@ class Search:
         if gap > self.gap:
             return [replace(item, had_rough_milp=True)]
         cut_short = beyond < bound or not finished
+        of_levels = [split for split in splits if split.parts_levels]
+        # A long list has not settled it, and the MILP's own bound is weak across a span of levels.
+        if cut_short and of_levels and not self.small and item.extra >= _LONG_LIST:
+            return self._children(item, of_levels[0])
         # Where no listed candidate beats the cutoff, the rest seldom do, and a split would only put that off.
         if cut_short and item.extra < _MOST_CANDIDATES and (self.small or not splits or bound >= self.cutoff):
             extra = item.extra * (8 if beyond < bound else 1)
