@@ -28,9 +28,11 @@ def designs_s(path: str, time_limit_s: float) -> dict[str, float]:
     found: list[tuple[float, float]] = []
     options = SolveOptions(1e-3, time_limit_s)
     options.watch = lambda best, _: found.append((time.perf_counter() - STARTED_S, best.value))
-    design(linkwright.load(path), options, on_solved=lambda _: setattr(options, "watch", None))
+    problem = linkwright.load(path)
+    read_s = time.perf_counter() - STARTED_S
+    design(problem, options, on_solved=lambda _: setattr(options, "watch", None))
     good_s = next(seconds for seconds, value in found if value <= GOOD * found[-1][1])
-    return {"first": found[0][0], "good": good_s, "whole": time.perf_counter() - STARTED_S}
+    return {"read": read_s, "first": found[0][0], "good": good_s, "whole": time.perf_counter() - STARTED_S}
 
 
 def warm_demo_s() -> dict[str, float]:

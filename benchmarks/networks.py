@@ -10,7 +10,7 @@ from timing import Run, heading, in_process, run_once, show, show_time
 
 NEARLY_FULL_HZ_PER_SITE = 215e3  # the open design leases 258 kHz a site
 WIDEST_TRANSPONDER_HZ = 5e9
-MIXED_STARS, MESHES, MAXIMISED_STARS = 15, 3, 3
+MIXED_STARS, FIELD_STARS, MAXIMISED_STARS, MESHES = 45, 15, 5, 3
 MAXIMISED = ("rate.outbound", "margin", "availability")
 COST_ALLOWED = 1.25  # times the least, when something else is maximised
 
@@ -57,7 +57,8 @@ class Networks:
     def ordinary(self) -> None:
         stars = [self.designed(each) for each in self.mixed_stars()]
         show("mixed stars of 10 to 30 remotes, the median", middle(stars), self.peer, "0.4", proven(stars))
-        show("the same, the slowest", max(stars, key=lambda run: run.seconds), self.peer, "1")
+        within = f"{sum(run.seconds <= self.peer.seconds for run in stars)} within the target"
+        show("the same, the slowest", max(stars, key=lambda run: run.seconds), self.peer, "1", within)
         for count, target in ((3, "1"), (4, "3")):
             meshes = [self.designed(each) for each in self.meshes(count)]
             show(f"meshes of {count}, the median", middle(meshes), self.peer, target, proven(meshes))
@@ -94,6 +95,7 @@ class Networks:
             runs = [in_process(self.tool, each, 10 * self.peer.seconds) for each in problems]
             run = sorted(runs, key=lambda each: each["good"] / each["whole"])[len(runs) // 2]
             show_time(f"a design within 2 % of the best, {work}", run["good"], run["whole"], "0.2")
+            show_time("of that, starting and reading the file", run["read"], run["whole"], "")
 
     def _show_median_ratio(self, work: str, pairs: list[tuple[Run, Run]], target: str) -> None:
         ratios = [run.seconds / other.seconds for run, other in pairs]
@@ -120,7 +122,7 @@ class Networks:
         # Field practice lets none of the harsh stars' small dishes send.
         stars = [
             each
-            for each in self.mixed_stars()
+            for each in self.mixed_stars()[:FIELD_STARS]
             if "dish" not in json.loads(each.read_text())["stations"]["remotes"]
         ]
         for work, problems in (

@@ -43,11 +43,11 @@ class _Relaxation:
         """A bound on that sum, and what a unit of each column adds to it. Both hold for any duals."""
         if (duals := self._duals(costs)) is None:
             return -math.inf, np.zeros_like(costs)
-        ends = np.where(duals > 0, *self._row_spans.T)
-        duals, ends = (np.where(np.isfinite(ends), each, 0.0) for each in (duals, ends))
+        ends = np.where(duals > 0, self._row_spans[:, 0], self._row_spans[:, 1])
+        duals, ends = np.where(np.isfinite(ends), duals, 0.0), np.where(np.isfinite(ends), ends, 0.0)
         rows, columns, weights = self._entries
         reduced = costs - np.bincount(columns, duals[rows] * weights, len(costs))
-        taken = np.where(reduced > 0, *np.minimum(self.spans, _REACH).T)
+        taken = np.where(reduced > 0, self.spans[:, 0], np.minimum(self.spans[:, 1], _REACH))
         return float(duals @ ends + reduced @ taken - _ROUNDING * np.abs(duals).sum()), reduced
 
     def only(self, column: int, cost: float) -> Array:
