@@ -42,7 +42,10 @@ class Open:
     @property
     def rank(self) -> float:
         """A large MILP waits for the nodes just above it, whose designs may make it needless."""
-        return self.bound * (1 + _PATIENCE * math.log(self.extra / FIRST_CANDIDATES, 8) ** 2)
+        retries = max(
+            math.log(self.extra / FIRST_CANDIDATES, 8), math.log(self.milp_nodes / _FIRST_MILP_NODES, 5)
+        )
+        return self.bound * (1 + _PATIENCE * retries**2)
 
 
 class Frontier:
