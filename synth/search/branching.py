@@ -24,6 +24,7 @@ _SWEPT_YIELD = 0.01  # of a setting whose cells have bounds of their own already
 _ADAPTIVE_SWEPT_YIELD = 0.05
 # Within this ratio a burst only creeps up split by split, and a MILP settles it sooner.
 _NEAR_BURST, _NEAR_BURST_YIELD = 1.12, 0.02
+_MAJOR_BURST = 0.15  # of the objective. One that is worth more needs a close span for any fair bound
 _EARLY_LEASE_YIELD = 0.1  # while a hub's kit is open, when some other kit will fill each step
 _AROUND_BEST = 1 / 6  # of a swept span, which becomes a node of its own
 
@@ -70,7 +71,7 @@ class Splitter:
         scale: float,
         swept: Grids,
     ):
-        self.swept = swept
+        self.swept, self.scale = swept, scale
         self.usage, self.node, self.assignment, self.activities = usage, node, assignment, activities
         self.duals, self.unpriced = duals, _UNPRICED_SHARE * scale
         self.money = sum(self._duals_of("cost"))
@@ -207,9 +208,10 @@ class Splitter:
             charged = max(self.activities.used[key], self.node.span(key)[0])
             if peak > charged:
                 transponder = next(pool[0] for pool in self.usage.decomposition.pools if pool == key[1])
-                slack = self._worth(key, transponder) * (peak - charged)
-                slack += self.unpriced * math.log(peak / charged)
-                slack *= _NEAR_BURST_YIELD if peak < _NEAR_BURST * charged else 1
+                worth = self._worth(key, transponder)
+                slack = worth * (peak - charged) + self.unpriced * math.log(peak / charged)
+                if peak < _NEAR_BURST * charged and worth * charged < _MAJOR_BURST * self.scale:
+                    slack *= _NEAR_BURST_YIELD
                 yield Split(slack, _spans(self.node, key, charged, peak), milp_settles_it=True)
 
     def _tiers(self) -> Iterator[Split]:
