@@ -42,9 +42,7 @@ class Open:
     @property
     def rank(self) -> float:
         """A large MILP waits for the nodes just above it, whose designs may make it needless."""
-        retries = max(
-            math.log(self.extra / FIRST_CANDIDATES, 8), math.log(self.milp_nodes / _FIRST_MILP_NODES, 5)
-        )
+        retries = math.log(self.milp_nodes / _FIRST_MILP_NODES, 5)
         return self.bound * (1 + _PATIENCE * retries**2)
 
 
