@@ -316,6 +316,49 @@ def mesh(seed):
     return in_the_field(source, seed) if seed % 3 == 0 else source
 
 
+def crowded_mesh(seed):
+    """Three stations whose carriers have enough MODCODs to fill a stepped lease in many ways."""
+    make = Maker(seed)
+    stations = {
+        name: make.place() | {"dish": [f"{each} m" for each in make.dishes[2 : 3 + (name == "c")]]}
+        for name in "abc"
+    }
+    carriers = {a + b: make.carrier(a, [b], 3, (0.25, 0.5, 1)) for a, b in permutations("abc", 2)}
+    if seed % 3 == 0:
+        carriers["ca"] = make.carrier(None, ["a"], 3, (0.25, 0.5))
+    transponder = make.transponder() | {"lease": "200 USD/MHz/month"} | make.maybe(0.7, lease_step="200 kHz")
+    return make.problem(
+        {"t": transponder}, stations, carriers, make.dice.choice(["cost", "cost", *MINIMISED])
+    )
+
+
+def any_shape(seed):
+    """Up to four places, alone, counted or in a group, and carriers between any of them."""
+    make = Maker(seed)
+    dice, stations, carriers = make.dice, {}, {}
+    for name in "abc"[: dice.randint(2, 3)]:
+        stations[name] = make.place() | make.kit(dice.randint(1, 2), sends=True) | make.maybe(0.25, count=3)
+    if dice.random() < 0.5:
+        sites = [{"name": name, **make.place(), **make.maybe(0.3, count=2)} for name in "xy"]
+        stations["group"] = make.kit(2, sends=True) | {"sites": sites} | make.maybe(0.5, kits=1)
+        stations.pop("c", None)
+    transponders = {name: make.transponder() for name in "tu"[: dice.choice([1, 1, 2])]}
+    for number in range(dice.randint(1, 3)):
+        sender = dice.choice([*stations, *stations, None])
+        others = [name for name in stations if name != sender or (name != "group" and dice.random() < 0.2)]
+        receivers = dice.sample(others, dice.randint(1, min(len(others), 2)))
+        if "group" in stations and dice.random() < 0.3:
+            sender, receivers = "group/x", dice.sample(["group/y", "a", "b"], dice.randint(1, 2))
+        carrier = make.carrier(sender, receivers, 2, (0.25, 0.5, 1)) | make.maybe(0.25, acm=True)
+        if sender == "group" or "count" in stations.get(sender, ()):
+            carrier |= make.maybe(0.6, contention=dice.choice([2, 8]))
+        carriers[f"c{number}"] = carrier | {"via": dice.choice(list(transponders))}
+    for row in make.catalogue["dishes"] if dice.random() < 0.2 else ():
+        row["prices"] = [{"from": dice.randint(2, 4), "price": round(0.6 * row["price"])}]
+    source = make.problem(transponders, stations, carriers, dice.choice(MINIMISED))
+    return in_the_field(source, seed) if dice.random() < 0.3 else source
+
+
 SERVICES = ("in use", "load", "guard", "clear sky", "level control", "own C/I")
 
 

@@ -5,7 +5,6 @@ and the lease that it really takes. The least is a node's bound, and in a concre
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 from math import prod
@@ -13,33 +12,14 @@ from math import prod
 import numpy as np
 
 from linkwright.models.maths.arrays import Array, Indices
+from linkwright.synth.bounds.outright import RECENT, Cheapest, Parts, appraiser_for, parts_in, summed
 from linkwright.synth.candidates.decomposition import Decomposition, DedicatedCarrier, StationClass, pool_of
-from linkwright.synth.formulation.assignments import SLACK, Activities, Assignment
-from linkwright.synth.formulation.constraints import Scope
-from linkwright.synth.formulation.node import Key, Node, whole_node
-from linkwright.synth.formulation.resources import DedicatedUsage, KitUsage, Term, Usage
-from linkwright.synth.formulation.solutions import Appraiser
+from linkwright.synth.formulation.assignments import SLACK, Assignment
+from linkwright.synth.formulation.node import Key, Node
+from linkwright.synth.formulation.resources import DedicatedUsage, Usage
 
 _MOST_CHOICES = 10_000_000
 _FIRST_REACH = 1.03  # times the least rough value: the choices that are weighed first
-_RECENT = 3  # nodes that are remembered: a parent and its children
-
-
-@dataclass(frozen=True)
-class Cheapest:
-    """A node's bound, and the choice that sets it. There is none where the bound reaches the cutoff."""
-
-    bound: float
-    assignment: Assignment | None
-
-
-@dataclass(frozen=True)
-class _Parts:
-    """What a station takes with each kit, and with the best HPA from each rating up."""
-
-    by_kit: dict[Key, Array]
-    by_rating: dict[Key, Array]
-    hpa: Indices  # by rating, with one entry more for a load above them all; -1 where none is on offer
 
 
 @dataclass(frozen=True)
@@ -64,32 +44,13 @@ def lone_remote(decomposition: Decomposition) -> StationClass | None:
     return remotes[0] if choices <= _MOST_CHOICES else None
 
 
-def _summed(terms: Iterable[Term], shape: tuple[int, ...]) -> dict[Key, Array]:
-    """Of the one station."""
-    taken: dict[Key, Array] = defaultdict(lambda: np.zeros(shape))
-    for term in terms:
-        for key, weights in term.weights.items():
-            taken[key] += term.amount[0] * weights[0]
-    return taken
-
-
-def _parts(kits: KitUsage, ratings_w: Array) -> _Parts:
-    """Of the HPAs that suffice, the cheapest adds the least to every measure."""
-    prices = np.where(kits.hpa_allowed[0] & (ratings_w >= ratings_w[:, None]), kits.hpa_price[0], np.inf)
-    hpa = np.append(np.where(prices.min(axis=1) < np.inf, prices.argmin(axis=1), -1), -1)
-    by_hpa = _summed(kits.hpa_terms, ratings_w.shape)
-    by_rating = {key: each[hpa] for key, each in by_hpa.items() if key[0] != "load"}
-    return _Parts(_summed(kits.kit_terms, kits.allowed.shape[1:]), by_rating, hpa)
-
-
 class OneLink:
     def __init__(self, usage: Usage, remote: StationClass) -> None:
         self.usage, self.remote, self.carriers = usage, remote, remote.dedicated_carriers
-        any_sizes = Activities(defaultdict(lambda: 1.0), {}, {}, {})
-        self._appraiser = Appraiser(Scope(usage, whole_node(usage.decomposition), any_sizes))
+        self._appraiser = appraiser_for(usage)
 
     def _carried(self, dedicated: DedicatedCarrier, found: DedicatedUsage) -> _Carried:
-        taken = _summed(found.terms, found.viable.shape[1:])
+        taken = summed(found.terms, found.viable.shape[1:])
         if dedicated.sender is self.remote:
             taken["load", self.remote] += found.rating_w[0]
         if dedicated.carriers[0].contention:
@@ -100,7 +61,7 @@ class OneLink:
         return _Carried(list(taken), np.concatenate([amounts, least], axis=2))
 
     def _weighed(
-        self, parts: dict[StationClass, _Parts], carried: list[_Carried], kit: Indices, *modcods: Indices
+        self, parts: dict[StationClass, Parts], carried: list[_Carried], kit: Indices, *modcods: Indices
     ) -> tuple[Array, dict[StationClass, Indices]]:
         """Each choice's value, which is infinite where it breaks a constraint, and its HPAs."""
         used: dict[Key, Array] = defaultdict(lambda: np.zeros(len(kit)))
@@ -126,7 +87,7 @@ class OneLink:
             values[hpa < 0] = np.inf
         return values, hpas
 
-    def _rough(self, node: Node, parts: dict[StationClass, _Parts], carried: list[_Carried]) -> list[Array]:
+    def _rough(self, node: Node, parts: dict[StationClass, Parts], carried: list[_Carried]) -> list[Array]:
         """For each carrier, as [kit, MODCOD]: a bound on the choices that have it, whatever the other has."""
         viable = [self.usage.dedicated(node, each).viable[0, each.chain_of_kit] for each in self.carriers]
         served = np.all([self.usage.kits(node, self.remote).allowed[0], *(each.any(1) for each in viable)], 0)
@@ -141,13 +102,9 @@ class OneLink:
         return [first, second]
 
     def _cheapest(self, node: Node, found: list[DedicatedUsage], cutoff: float) -> Cheapest:
-        usage, parts = self.usage, {}
-        for each in usage.decomposition.classes:
-            kits = usage.kits(node, each)
-            work = partial(_parts, kits, each.kits.ratings_w)
-            parts[each] = usage.memory.recall((each, "parts"), kits, work, _RECENT)
+        usage, parts = self.usage, parts_in(self.usage, node)
         carried = [
-            usage.memory.recall((each, "carried"), own, partial(self._carried, each, own), _RECENT)
+            usage.memory.recall((each, "carried"), own, partial(self._carried, each, own), RECENT)
             for each, own in zip(self.carriers, found, strict=True)
         ]
         rough = self._rough(node, parts, carried)
@@ -181,4 +138,4 @@ class OneLink:
         """By the tables as they now stand."""
         found = [self.usage.dedicated(node, each) for each in self.carriers]
         state, work = (*found, *node.sets.values(), cutoff), partial(self._cheapest, node, found, cutoff)
-        return self.usage.memory.recall("cheapest", state, work, _RECENT)
+        return self.usage.memory.recall("cheapest", state, work, RECENT)

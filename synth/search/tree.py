@@ -2,16 +2,19 @@
 
 import logging
 import math
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from linkwright.models.system.network import Quantity
 from linkwright.synth.bounds.one_link import OneLink, lone_remote
+from linkwright.synth.bounds.outright import Cheapest
 from linkwright.synth.bounds.pricing import Duals, SubproblemSolution
 from linkwright.synth.bounds.reduced_costs import fix_by_reduced_cost
+from linkwright.synth.bounds.small_mesh import SmallMesh, TooManyMixes, has_its_senders_fixed, is_a_small_mesh
 from linkwright.synth.bounds.sweep import Grids
 from linkwright.synth.candidates.decomposition import Decomposition
 from linkwright.synth.formulation.assignments import (
@@ -78,6 +81,7 @@ class Search:
         self.small = len(decomposition.network.stations) <= SMALL_NETWORK_STATIONS
         remote = lone_remote(decomposition) if self.small else None
         self.one_link = remote and OneLink(self.usage, remote)
+        self.mesh = SmallMesh(self.usage) if self.small and is_a_small_mesh(decomposition) else None
         self.closed_bound = math.inf  # the least over the nodes that are done with
         self.lowest = 0.0  # the least bound among the nodes whose turn it is
         self.visits = self.fruitless_milps = self._next_rounding = 0
@@ -138,7 +142,7 @@ class Search:
         if item.bound >= self.cutoff:
             return self._close(item.bound)
         if self.one_link:
-            return self._visit_one_link(item, self.one_link)
+            return self._visit_outright(item, self.one_link.cheapest)
         if grids := self.sweeper.grids(item.node, item.grids):
             found = self.ascent.best_duals(replace(item, grids=grids))
             if isinstance(found, float):
@@ -169,6 +173,9 @@ class Search:
             if isinstance(found, float):
                 return self._close(found)
             item, relaxed = found.applied_to(item), found.relaxed
+            if self.mesh and has_its_senders_fixed(item.node, self.usage.decomposition):
+                with suppress(TooManyMixes):
+                    return self._visit_outright(item, partial(self.mesh.cheapest, relaxed, item.duals))
             splits = self._splitter(item, item.node, relaxed.assignment, {}).splits(
                 self.ascent.master.amounts()
             )
@@ -177,23 +184,30 @@ class Search:
                 return self._children(item, splits[0])
         return self._solve_milp(item, relaxed, splits)
 
-    def _visit_one_link(self, item: Open, one_link: OneLink) -> list[Open]:
-        """A node that is still to be split is worth one round of work on its tables."""
+    def _visit_outright(self, item: Open, cheapest: Callable[[Node, float], Cheapest]) -> list[Open]:
+        item, assignment = self._weighed(item, cheapest)
+        if assignment is None or item.node.is_concrete:
+            return self._close(item.bound)
+        splits = self._splitter(item, item.node, assignment, {}).splits({})
+        return self._children(item, next(each for each in splits if not each.milp_settles_it))
+
+    def _weighed(
+        self, item: Open, cheapest: Callable[[Node, float], Cheapest]
+    ) -> tuple[Open, Assignment | None]:
+        """With its least choice, if that beats the cutoff. Only in a concrete node is that worked exactly."""
         node, refined = item.node, False
         while True:
             self.options.work += 2
-            found = one_link.cheapest(node, self.cutoff)
+            found = cheapest(node, self.cutoff)
             item = replace(item, bound=max(item.bound, found.bound))
             if (assignment := found.assignment) is None:
-                return self._close(item.bound)
+                return item, None
             if node.is_concrete:
                 if not refine(self.usage, node, assignment, roughly=False):
                     self.incumbent.consider(node, assignment, item.bound, item.duals)
-                    return self._close(item.bound)
+                    return item, assignment
             elif refined or not (refined := refine(self.usage, node, assignment, roughly=True)):
-                break
-        splits = self._splitter(item, node, assignment, {}).splits({})
-        return self._children(item, next(each for each in splits if not each.milp_settles_it))
+                return item, assignment
 
     def _round(self, item: Open, assignment: Assignment) -> None:
         """In a mesh, try the kits that the hubs chose: a dive would fix them only one at a time."""
@@ -216,7 +230,14 @@ class Search:
                 part = replace(item, node=node, grids={})
                 found = self.ascent.best_duals(part, every_round=True)
                 if not isinstance(found, float) and self._is_far_below(found.value):
-                    self._balance(replace(part, duals=found.duals))
+                    self._try_hub_kits(part, found)
+
+    def _try_hub_kits(self, part: Open, found: Priced) -> None:
+        if self.mesh:
+            with suppress(TooManyMixes):
+                self._weighed(part, partial(self.mesh.cheapest, found.relaxed, found.duals))
+                return
+        self._balance(replace(part, duals=found.duals))
 
     def _try_best_cells(self, item: Open, found: Priced) -> None:
         if found.point.is_concrete and self.visits >= self._next_rounding and self._is_far_below(found.value):

@@ -1,0 +1,69 @@
+"""What it takes to weigh a choice outright, with the HPAs and the lease that it really needs."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from linkwright.models.maths.arrays import Array, Indices
+from linkwright.synth.candidates.decomposition import StationClass
+from linkwright.synth.formulation.assignments import Activities, Assignment
+from linkwright.synth.formulation.constraints import Scope
+from linkwright.synth.formulation.node import Key, Node, whole_node
+from linkwright.synth.formulation.resources import KitUsage, Term, Usage
+from linkwright.synth.formulation.solutions import Appraiser
+
+RECENT = 3  # nodes that are remembered: a parent and its children
+
+
+@dataclass(frozen=True)
+class Cheapest:
+    """A node's bound, and the choice that sets it. There is none where the bound reaches the cutoff."""
+
+    bound: float
+    assignment: Assignment | None
+
+
+@dataclass(frozen=True)
+class Parts:
+    """What a station takes with each kit, and with the best HPA from each rating up."""
+
+    by_kit: dict[Key, Array]
+    by_rating: dict[Key, Array]
+    hpa: Indices  # by rating, with one entry more for a load above them all; -1 where none is on offer
+
+
+def summed(terms: Iterable[Term], shape: tuple[int, ...]) -> dict[Key, Array]:
+    """Of the one station."""
+    taken: dict[Key, Array] = defaultdict(lambda: np.zeros(shape))
+    for term in terms:
+        for key, weights in term.weights.items():
+            taken[key] += term.amount[0] * weights[0]
+    return taken
+
+
+def _parts(kits: KitUsage, ratings_w: Array) -> Parts:
+    """Of the HPAs that suffice, the cheapest adds the least to every measure."""
+    prices = np.where(kits.hpa_allowed[0] & (ratings_w >= ratings_w[:, None]), kits.hpa_price[0], np.inf)
+    hpa = np.append(np.where(prices.min(axis=1) < np.inf, prices.argmin(axis=1), -1), -1)
+    by_hpa = summed(kits.hpa_terms, ratings_w.shape)
+    by_rating = {key: each[hpa] for key, each in by_hpa.items() if key[0] != "load"}
+    return Parts(summed(kits.kit_terms, kits.allowed.shape[1:]), by_rating, hpa)
+
+
+def parts_in(usage: Usage, node: Node) -> dict[StationClass, Parts]:
+    """Each class's, with what the node leaves it."""
+    found = {}
+    for each in usage.decomposition.classes:
+        kits = usage.kits(node, each)
+        work = partial(_parts, kits, each.kits.ratings_w)
+        found[each] = usage.memory.recall((each, "parts"), kits, work, RECENT)
+    return found
+
+
+def appraiser_for(usage: Usage) -> Appraiser:
+    """Of any design, in whichever node it lies."""
+    any_sizes = Activities(defaultdict(lambda: 1.0), {}, {}, {})
+    return Appraiser(Scope(usage, whole_node(usage.decomposition), any_sizes))
