@@ -159,6 +159,10 @@ class Kits:
             self.upcs_db[self.upc[number]],
         )
 
+    def with_hpa(self, kit: int, hpa: int) -> tuple[Kit, Hpa | None]:
+        """What a limit on a group's `kits` counts."""
+        return self.kit(kit), self.hpas[hpa]
+
     def number_of(self, fixed: Station) -> int:
         """-1 if a design's station has a kit that is not among these."""
         found = np.flatnonzero(self._allowed([fixed])[0])

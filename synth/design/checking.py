@@ -41,7 +41,7 @@ def check(problem: Problem, *, every_dish: bool = False) -> Result:
     return replace(
         result,
         assumptions=(*assumptions, *notes),
-        warnings=(*result.warnings, *idle, *over, *_kits_over_limit(design)),
+        warnings=(*result.warnings, *idle, *over, *kits_over_limit(design)),
     )
 
 
@@ -135,7 +135,8 @@ def _hpa_faults(network: Network, budget: Budget) -> Iterator[Fault]:
             yield from station_faults(name, replace(budget.stations[name], hpa_w=largest_w))
 
 
-def _kits_over_limit(design: Network) -> Iterator[str]:
+def kits_over_limit(design: Network) -> Iterator[str]:
+    """A sentence for each group that has too many."""
     for group, most in design.kit_limits.items():
         members = [each for each in design.stations.values() if each.group == group]
         kits = len({(each.dishes, each.hpas, each.lnbs, each.upcs_db, each.tracks) for each in members})

@@ -11,6 +11,7 @@ from linkwright.models.maths.arrays import from_db
 from linkwright.models.system.network import MAXIMISED, Goal, Network
 from linkwright.problems.files.problem import Problem
 from linkwright.synth.design.assembly import result_of, unserved_faults
+from linkwright.synth.design.checking import kits_over_limit
 from linkwright.synth.design.in_the_field import with_field_shortfall
 from linkwright.synth.explain import binding, diagnosis
 from linkwright.synth.explain.lifted_limits import limits_that_bind, pairing_worth, standardisation_cost
@@ -213,7 +214,8 @@ def outcome(
 def _confirmed_score(budget: Budget, network: Network, goal: Goal, best: Optimum) -> float:
     """The objective as the forward budget has it, once that agrees with the search."""
     quantity, score = goal.objective, best.score
-    wrong = [str(fault) for fault in budget.faults]
+    assert best.design is not None
+    wrong = [*map(str, budget.faults), *(each.rstrip(".") for each in kits_over_limit(best.design))]
     wrong += [
         f"the limit on {measure} is passed"
         for measure, most in goal.limits.items()

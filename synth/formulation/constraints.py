@@ -14,7 +14,7 @@ from linkwright.synth.formulation.assignments import Activities
 from linkwright.synth.formulation.broadcasts import Figure
 from linkwright.synth.formulation.node import Key, Node
 from linkwright.synth.formulation.objectives import weight_per_leased_hz, weight_per_share
-from linkwright.synth.formulation.resources import Usage
+from linkwright.synth.formulation.resources import Usage, bursts_of
 
 
 @dataclass(frozen=True)
@@ -171,6 +171,12 @@ def _pools(scope: Scope) -> Iterator[Row]:
             yield Row(0.0, amount.size, {key: 1.0}, {key: -1.0})
 
 
+def _broadcast_bursts(scope: Scope) -> Iterator[Row]:
+    """A remote's own burst is its choice alone, so the search branches on the largest of those."""
+    for burst, pooled in bursts_of(scope.usage.decomposition.broadcasts).items():
+        yield Row(0.0, scope.amounts[pooled].size, {burst: 1.0}, {pooled: -1.0})
+
+
 def _hub_loads(scope: Scope) -> Iterator[Row]:
     for hub in scope.usage.decomposition.hubs:
         if hub.kits.hpas != [None]:
@@ -260,7 +266,12 @@ CONSTRAINTS = {
             _pools,
             fitted=True,
         ),
-        Constraint("pool_covers_burst", "A TDMA group takes no less than its largest burst."),
+        Constraint(
+            "pool_covers_burst",
+            "A TDMA group takes no less than its largest burst.",
+            _broadcast_bursts,
+            fitted=True,
+        ),
         Constraint(
             "hpa_covers_carriers",
             "Each HPA covers its carriers and any load, with UPC range, back-off and headroom.",

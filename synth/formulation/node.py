@@ -87,6 +87,17 @@ def whole_node(decomposition: Decomposition) -> Node:
     return Node(sets, {})
 
 
+def has_too_many_kits(node: Node, decomposition: Decomposition) -> bool:
+    """Among the sites of a group that are hubs, and have one kit left."""
+    for group, most in decomposition.network.kit_limits.items():
+        members = (
+            (hub, node.sets["kit", hub]) for hub in decomposition.hubs if hub.stations[0].group == group
+        )
+        if len({hub.kits.kit(left[0]) for hub, left in members if len(left) == 1}) > most:
+            return True
+    return False
+
+
 def hub_kits_in(decomposition: Decomposition, nodes: Sequence[Node]) -> HubKits:
     """Those that any of the nodes holds."""
     return {

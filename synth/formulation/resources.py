@@ -5,7 +5,7 @@ the least. Pricing, the MILP and the row activities all read these same terms.
 """
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import cast
@@ -73,6 +73,16 @@ class DedicatedUsage:
     lead_share: Array | None = None  # of a pair's other carrier
 
 
+def bursts_of(broadcasts: Iterable[BroadcastCarrier]) -> dict[Key, Key]:
+    """The bandwidth and the power of each that is in a TDMA group, and the pool's amount that covers it."""
+    return {
+        (f"burst {kind}", each): (kind, pool_of(each.carrier))
+        for each in broadcasts
+        if each.carrier.contention
+        for kind in ("allocated", "share")
+    }
+
+
 def _weighs(receiver: StationClass, dedicated: DedicatedCarrier) -> bool:
     return not receiver.is_merged and dedicated in receiver.dedicated_carriers
 
@@ -90,9 +100,7 @@ class Usage:
             station_class: self._station_weights(station_class) for station_class in decomposition.classes
         }
         self.broadcasters = {
-            each: Broadcaster(
-                each, decomposition.modcod_key(each), self._carrier_weights([each.carrier], each.sender)
-            )
+            each: Broadcaster(each, decomposition.modcod_key(each), self._broadcast_weights(each))
             for each in decomposition.broadcasts
         }
 
@@ -201,6 +209,13 @@ class Usage:
         group = self.decomposition.tdma.get(carriers[0].name)
         pool, copies = pool_of(carriers[0]), counts / (group.contention if group else 1)
         return [{("allocated", pool): copies}, {("share", pool): copies}, per_watt]
+
+    def _broadcast_weights(self, broadcast: BroadcastCarrier) -> list[dict[Key, Array]]:
+        """In a TDMA group, its burst is also counted whole."""
+        weights = self._carrier_weights([broadcast.carrier], broadcast.sender)
+        for burst, (kind, _) in bursts_of([broadcast]).items():
+            weights[kind == "share"][burst] = np.ones(1)
+        return weights
 
     def dedicated(self, node: Node, dedicated: DedicatedCarrier) -> DedicatedUsage:
         senders = node.choice(dedicated.sender, sending=True)

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from operator import or_
@@ -13,7 +13,7 @@ from linkwright.models.budget import cost
 from linkwright.models.budget.operation import ROUNDING_ALLOWANCE
 from linkwright.models.maths.arrays import Array
 from linkwright.models.system.network import Carrier, Network, Power, Station
-from linkwright.synth.candidates.decomposition import DedicatedCarrier
+from linkwright.synth.candidates.decomposition import DedicatedCarrier, StationClass
 from linkwright.synth.candidates.kits import Item, Kits
 from linkwright.synth.candidates.pairs import Pair
 from linkwright.synth.formulation.assignments import (
@@ -29,7 +29,7 @@ from linkwright.synth.formulation.assignments import (
 from linkwright.synth.formulation.broadcasts import Figure
 from linkwright.synth.formulation.constraints import Scope
 from linkwright.synth.formulation.node import Key, Node
-from linkwright.synth.formulation.resources import Usage
+from linkwright.synth.formulation.resources import Usage, bursts_of
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,8 @@ class Appraiser:
         amounts: dict[Key, Figure] = {
             key: np.maximum(used[key], peaks[key]) if key in peaks else used[key] for key in pooled
         }
+        for burst, key in bursts_of(decomposition.broadcasts).items():
+            amounts[key] = np.maximum(amounts[key], used[burst])
         for name, channel in decomposition.channels.items():
             allocated_hz, share = (
                 sum(amounts[key] for key in self._scope.each_pool(kind, name))
@@ -110,7 +112,7 @@ def settle(usage: Usage, node: Node, assignment: Assignment) -> Solution | None:
     fits = all(
         size <= usage.broadcast(point, each).most_size * SLACK for each, size in activities.sizes.items()
     )
-    if not (fits and _within_kit_limits(usage, assignment)):
+    if not (fits and _within_kit_limits(usage, node, assignment)):
         return None
     shares: dict[DedicatedCarrier | Pair, Array] = {}
     for station_class in decomposition.classes:
@@ -122,13 +124,19 @@ def settle(usage: Usage, node: Node, assignment: Assignment) -> Solution | None:
     return Solution(value, usage, point, assignment, activities, shares)
 
 
-def _within_kit_limits(usage: Usage, assignment: Assignment) -> bool:
-    kinds: dict[str | None, set[tuple[int, int]]] = defaultdict(set)
-    for station_class in usage.decomposition.classes:
-        kinds[station_class.stations[0].group].update(
-            zip(assignment.kit[station_class], assignment.hpa[station_class], strict=True)
-        )
-    return all(len(kinds[group]) <= most for group, most in usage.decomposition.network.kit_limits.items())
+def _within_kit_limits(usage: Usage, node: Node, assignment: Assignment) -> bool:
+    limits = usage.decomposition.network.kit_limits
+    kinds: dict[str | None, set[object]] = defaultdict(set)
+    for each in usage.decomposition.classes:
+        if (group := each.stations[0].group) in limits:
+            chosen = set(zip(_kits_of(each, node, assignment), assignment.hpa[each].tolist(), strict=True))
+            kinds[group] |= {each.kits.with_hpa(kit, hpa) for kit, hpa in chosen}
+    return all(len(kinds[group]) <= most for group, most in limits.items())
+
+
+def _kits_of(station_class: StationClass, node: Node, assignment: Assignment) -> Sequence[int]:
+    """In a concrete node."""
+    return node.sets["kit", station_class] if station_class.is_hub else assignment.kit[station_class].tolist()
 
 
 def with_kit(station: Station, kits: Kits, kit: int, hpa: int) -> Station:
@@ -163,7 +171,7 @@ def design_of(solution: Solution) -> Network:
 
     for station_class in usage.decomposition.classes:
         kits = station_class.kits
-        chosen = node.sets["kit", station_class] if station_class.is_hub else assignment.kit[station_class]
+        chosen = _kits_of(station_class, node, assignment)
         for station, kit, hpa in zip(
             station_class.stations, chosen, assignment.hpa[station_class], strict=True
         ):

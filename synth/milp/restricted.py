@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -173,22 +173,32 @@ class Model:
             self.matrix.add(rows, size, -1.0)
             self.matrix.add(own_row, kits[weak], levels[weak] / unit)
 
+    def _kinds(self, station_class: StationClass, numbers: dict[Hashable, int]) -> Indices:
+        """Each option's kit and HPA, as `numbers` has them. A hub numbers its own parts apart."""
+        options, kits = self.listed.options[station_class], station_class.kits
+        kit = self.node.sets["kit", station_class][0] if station_class.is_hub else options.kit
+        distinct, back = np.unique(kit * len(kits.hpas) + options.hpa, return_inverse=True)
+        kinds = (kits.with_hpa(*divmod(each, len(kits.hpas))) for each in distinct.tolist())
+        return np.array([numbers.setdefault(each, len(numbers)) for each in kinds])[back]
+
     def _add_kit_limits(self) -> None:
+        """A site that is a hub counts once its kit is chosen."""
         for group, most in self.usage.decomposition.network.kit_limits.items():
             classes = [
-                each for each in self.listed.options if each.stations[0].group == group and not each.is_hub
+                each
+                for each in self.listed.options
+                if each.stations[0].group == group and len(self.node.sets.get(("kit", each), ())) < 2
             ]
             if not classes:
                 continue
-            each_class = ((self.listed.options[each], len(each.kits.hpas)) for each in classes)
-            kinds = np.concatenate([options.kit * hpas + options.hpa for options, hpas in each_class])
-            distinct, back = np.unique(kinds, return_inverse=True)
+            numbers: dict[Hashable, int] = {}
+            kinds = np.concatenate([self._kinds(each, numbers) for each in classes])
             in_use, rows = (
-                self.matrix.columns("kit_in_use", len(distinct)),
+                self.matrix.columns("kit_in_use", len(numbers)),
                 self._rows("few_kits", len(kinds)),
             )
             self.matrix.add(rows, np.concatenate([self._kits[each] for each in classes]), 1.0)
-            self.matrix.add(rows, in_use[back], -1.0)
+            self.matrix.add(rows, in_use[kinds], -1.0)
             self.matrix.add(self._rows("few_kits", 1, most), in_use, 1.0)
 
     def _add_lease_steps(self) -> None:

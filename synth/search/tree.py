@@ -24,7 +24,7 @@ from linkwright.synth.formulation.assignments import (
     refine,
 )
 from linkwright.synth.formulation.constraints import Scope
-from linkwright.synth.formulation.node import HubKits, Node, parted_around
+from linkwright.synth.formulation.node import HubKits, Node, has_too_many_kits, parted_around
 from linkwright.synth.formulation.resources import OBJECTIVE, Usage
 from linkwright.synth.formulation.solutions import Solution
 from linkwright.synth.milp.matrix import OBJECTIVE_SIZE
@@ -141,6 +141,8 @@ class Search:
         self.visits += 1
         if item.bound >= self.cutoff:
             return self._close(item.bound)
+        if has_too_many_kits(item.node, self.usage.decomposition):
+            return []
         if self.one_link:
             return self._visit_outright(item, self.one_link.cheapest)
         if grids := self.sweeper.grids(item.node, item.grids):
