@@ -55,6 +55,13 @@ class Cells:
             columns -= (columns == count) & (levels < self.span[1])
         return columns
 
+    def end_below(self, level: float) -> bool:
+        """Whether only the last column's reach is left. Tables may rise past the levels that were cut for."""
+        return (
+            self.span[0] < level >= self.edges[-2]
+            and _bits(self.span[1]) > (self.first + self.bounds.shape[1]) << self.shift
+        )
+
     def raised(self, bounds: Array) -> "Cells":
         return replace(self, bounds=np.maximum(self.bounds, bounds))
 

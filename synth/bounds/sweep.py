@@ -191,7 +191,7 @@ class Sweeper:
             )
             if len(modcods) == 1 and span[1] < span[0] * _NARROWEST:
                 continue
-            if broadcast in inherited:
+            if broadcast in inherited and not inherited[broadcast].end_below(span[0]):
                 found[broadcast] = inherited[broadcast].within(modcods, span, _columns(broadcast))
             elif ends := self._useful_levels(node, carried):
                 found[broadcast] = Cells.over(modcods, span, *ends, _columns(broadcast))
@@ -256,6 +256,8 @@ class Sweeper:
         """The node in parts, where the cells below `focus` are few enough to be cut much finer alone."""
         for broadcast, cells in grids.items():
             key, (low, high) = ("level", broadcast), node.span(("level", broadcast))
+            if cells.end_below(low):
+                return [node]
             if cells.bounds.min() >= focus or not broadcast.carrier.acm:
                 continue
             start, end = cells.alive(focus)[1]

@@ -2,13 +2,12 @@
 
 from dataclasses import replace
 
-from linkwright.models.budget.forward import work_budget
 from linkwright.models.system.network import Goal, Network
 from linkwright.synth.explain.binding import mask_headrooms_db
 from linkwright.synth.formulation.constraints import CONSTRAINTS, Lifted
 from linkwright.synth.formulation.objectives import COST, unit_of
 from linkwright.synth.optimise.any_size import least
-from linkwright.synth.optimise.optimum import Optimum, optimise, value_of
+from linkwright.synth.optimise.optimum import Optimum, no_worse_than, optimise, value_of
 from linkwright.synth.optimise.variations import with_carriers
 from linkwright.synth.results import phrases
 from linkwright.synth.results.result import Binding, Result
@@ -56,18 +55,13 @@ def limits_that_bind(
 def standardisation_cost(
     network: Network, goal: Goal, best: Optimum, cost: float, options: SolveOptions
 ) -> float | None:
-    """What the limits on `kits` add to the total."""
+    """What the limits on `kits` add to the total, for the same value of the objective."""
     if not network.kit_limits or options.spent:
         return None
     options.tell("Designing with any number of kits, to compare")
-    unlimited = replace(network, kit_limits={})
-    if goal.objective == COST:
-        cheaper = least(unlimited, Question(COST, goal.limits, best.score), options)
-        return None if options.spent else max(best.score - cheaper.value, 0.0)
-    free = optimise(unlimited, goal, options, best.score)
-    if free.design is None or options.spent:
-        return None
-    return cost - work_budget(free.design).cost.total
+    unlimited, limits = no_worse_than(replace(network, kit_limits={}), goal, best.score)
+    cheaper = least(unlimited, Question(COST, limits, cost), options)
+    return None if options.spent else max(cost - cheaper.value, 0.0)
 
 
 def pairing_worth(network: Network, goal: Goal, result: Result, options: SolveOptions) -> list[Binding]:

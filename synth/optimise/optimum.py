@@ -6,7 +6,7 @@ margin as a ratio below 1, or the outage. Gaps are taken on that score.
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
@@ -163,6 +163,19 @@ def requirement_scale(
     )
 
 
+def no_worse_than(network: Network, goal: Goal, score: float) -> tuple[Network, Mapping[Quantity, float]]:
+    """A network and limits whose designs are those that score as well."""
+    objective = goal.objective
+    if objective.name in MAXIMISED:
+        return requirement_scale(network, objective)[0](network, score), goal.limits
+    if objective.name == "dish":
+        capped = vary.with_largest_dish(network, network.dish_stations(objective), score)
+        return capped or network, goal.limits
+    if objective == COST:
+        return network, goal.limits
+    return network, {**goal.limits, objective: min(score * TIE, goal.limits.get(objective, math.inf))}
+
+
 def least_demanding(network: Network, goal: Goal) -> Network:
     """A network that has a design if the problem has one, whatever its objective's value comes to."""
     if goal.objective.name not in MAXIMISED:
@@ -203,6 +216,8 @@ def has_design(network: Network, goal: Goal, options: SolveOptions) -> bool:
 
 def _greatest(network: Network, goal: Goal, options: SolveOptions, guess: float) -> Optimum:
     ask, hardest, easiest = requirement_scale(network, goal.objective)
+    if not guess and goal.objective.name == "rate":
+        guess = 1 / vary.stated_rate_bit_s(network, goal.objective)
     best = _cheapest(_bracketed(network, goal, options, options.gap, guess), easiest)
     if best.score <= hardest:
         # No availability is stated above the range of the rain method. A rate or a margin has no such end.

@@ -142,3 +142,14 @@ def test_grids_that_differ_only_in_their_last_column_are_swept_apart():
         return swept.grids[broadcast].bounds
 
     assert np.isfinite(last_swept(-4)).any() and np.array_equal(last_swept(None, -4), last_swept(-4))
+
+
+def test_cells_are_cut_afresh_once_the_tables_have_risen_past_them():
+    problem, _ = enumerated("network", 0)
+    search = search_of(problem)
+    root, (broadcast,) = whole_node(search.usage.decomposition), search.usage.decomposition.broadcasts
+    fresh = search.sweeper.grids(root, {})[broadcast]
+    low = fresh.edges[1]
+    stale = Cells.over(fresh.modcods, fresh.span, low / 8, low / 4, 64)
+    above = search.sweeper.grids(root.with_span(("level", broadcast), low / 2, math.inf), {broadcast: stale})
+    assert above[broadcast].edges[1:].tolist() == fresh.edges[1:].tolist()

@@ -1,10 +1,13 @@
 """Networks too large to enumerate."""
 
+import copy
 import random
 import signal
 
+import exhaustive
 import pytest
 from pytest import approx
+from random_problems import small_network
 
 import linkwright
 
@@ -109,3 +112,22 @@ def test_a_design_outlives_the_tables_that_it_came_from(mode, monkeypatch):
     monkeypatch.setattr("linkwright.synth.candidates.required_power._LEAST_KEPT_TABLES", 1)
     result = linkwright.design(problem)
     assert (result.status, result.cost.total) == ("optimal", approx(expected.cost.total, rel=1e-4))
+
+
+@pytest.mark.parametrize("objective", ["hpa_power", "bandwidth", "dish.remotes", "margin"])
+@pytest.mark.parametrize("seed", [0, 8, 15])
+def test_the_limit_on_kits_is_priced_at_the_same_value_of_the_objective(objective, seed):
+    source = small_network(seed, objective)
+    source["stations"]["remotes"]["kits"] = 1
+    result = linkwright.design(source)
+    value, free = result.objective.value, copy.deepcopy(source)
+    del free["stations"]["remotes"]["kits"]
+    if free.pop("maximise", None):
+        for carrier in free["carriers"].values():
+            carrier["margin"] = f"{value - 1e-6:.9f} dB"
+    as_good = [
+        each.value("cost")
+        for each in exhaustive.designs(linkwright.load(free))
+        if objective == "margin" or each.value(result.objective.name) <= value * (1 + 1e-6)
+    ]
+    assert result.reasons.standardisation_cost == approx(result.cost.total - min(as_good), abs=0.5)
