@@ -26,12 +26,14 @@ if _unshown := _TERM_WORDS.keys() - {each.name for each in fields(Condition)}:
 
 def records(columns: Mapping[str, Any], count: int) -> list[dict[str, Any]]:
     """Columns turned into rows of plain values, with None for a number that is not finite."""
-    lists = [np.broadcast_to(values, count).tolist() for values in columns.values()]
-    cleaned = [
-        [None if isinstance(value, float) and not math.isfinite(value) else value for value in values]
-        for values in lists
-    ]
-    return [dict(zip(columns, row, strict=True)) for row in zip(*cleaned, strict=True)]
+    lists = [_finite_or_none(np.broadcast_to(values, count)) for values in columns.values()]
+    return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
+
+
+def _finite_or_none(values: np.ndarray) -> list[Any]:
+    if values.dtype.kind == "f":
+        return np.where(np.isfinite(values), values, np.array(None)).tolist()
+    return [None if isinstance(each, float) and not math.isfinite(each) else each for each in values.tolist()]
 
 
 def temperature_is_known(links: Links, cases: Cases) -> Flags:

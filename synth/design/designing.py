@@ -12,7 +12,7 @@ from linkwright.models.system.network import MAXIMISED, Goal, Network
 from linkwright.problems.files.problem import Problem
 from linkwright.synth.design.assembly import result_of, unserved_faults
 from linkwright.synth.design.checking import kits_over_limit
-from linkwright.synth.design.in_the_field import with_field_shortfall
+from linkwright.synth.design.in_the_field import field_shortfall
 from linkwright.synth.explain import binding, diagnosis
 from linkwright.synth.explain.lifted_limits import limits_that_bind, pairing_worth, standardisation_cost
 from linkwright.synth.explain.remedies import remedies
@@ -56,10 +56,12 @@ def design(
     with options.stopping_on_interrupt():
         if constrain is not None:
             result = _constrained(problem, options, constrain, asked_more=with_sensitivity or verify)
-            return with_field_shortfall(result, problem)
+            with field_shortfall(result, problem) as warned:
+                return warned(result)
         found = solve(problem, options)
         on_solved(found.result)
-        result = with_field_shortfall(_explained(found, problem, options, with_sensitivity), problem)
+        with field_shortfall(found.result, problem) as warned:
+            result = warned(_explained(found, problem, options, with_sensitivity))
         if not verify:
             return result
         from linkwright.synth.design.whole_designs import disagreement_or_doubt

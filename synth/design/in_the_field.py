@@ -1,7 +1,9 @@
 """How a design that was made for an ideal link would fare under field practice."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 
 from linkwright.models.budget.faults import link_name
 from linkwright.models.budget.figures import Budget
@@ -11,6 +13,7 @@ from linkwright.models.system.network import Carrier, Network, Station
 from linkwright.problems.files.problem import Problem
 from linkwright.problems.values.errors import InputError, listed
 from linkwright.synth.results.result import Practice, Result
+from linkwright.synth.search.side_questions import alongside
 
 _REMEDY = 'Write "practice: field" to design for the field, or "practice: ideal" to silence this.'
 _BROKEN_BY_KIND = {
@@ -25,22 +28,34 @@ _BROKEN_BY_KIND = {
 }
 
 
-def with_field_shortfall(result: Result, problem: Problem) -> Result:
-    """Warns by how much the design's worst link falls short, and of the rules that it breaks."""
-    design = result._design
-    if design is None or problem.states_practice:
-        return result
+@contextmanager
+def field_shortfall(result: Result, problem: Problem) -> Iterator[Callable[[Result], Result]]:
+    """Gives what adds the warning to a result with this one's design. It may be worked out meanwhile."""
+    if (design := result._design) is None or problem.states_practice:
+        yield lambda explained: explained
+        return
+    with alongside(partial(_shortfall, result, design, problem), len(design.stations)) as worked_out:
+
+        def warned(explained: Result) -> Result:
+            found, warning = worked_out()
+            return replace(explained, practice=found, warnings=(*explained.warnings, warning))
+
+        yield warned
+
+
+def _shortfall(result: Result, design: Network, problem: Problem) -> tuple[Practice, str]:
+    """By how much the design's worst link falls short, and the rules that it breaks."""
     try:
         usual = problem.changed({"practice": practice.FIELD}).network
     except InputError as error:
         why = str(error.mistakes[0]).rstrip(".")
         warning = f"The file names no practice, and cannot be worked under field practice ({why}). {_REMEDY}"
-        return replace(result, warnings=(*result.warnings, warning))
+        return result.practice, warning
     if not (
         design.stations.keys() <= usual.stations.keys() and design.carriers.keys() <= usual.carriers.keys()
     ):
         warning = f"The file names no practice, and in the field some sites have no dish to use. {_REMEDY}"
-        return replace(result, warnings=(*result.warnings, warning))
+        return result.practice, warning
     built = replace(
         usual,
         stations={name: _station(each, usual) for name, each in design.stations.items()},
@@ -54,9 +69,7 @@ def with_field_shortfall(result: Result, problem: Problem) -> Result:
     warning = (
         f"The file names no practice, so this is an ideal design. In the field {verdict}{rules}. {_REMEDY}"
     )
-    return replace(
-        result, practice=Practice(design.practice, max(short_db, 0.0)), warnings=(*result.warnings, warning)
-    )
+    return Practice(design.practice, max(short_db, 0.0)), warning
 
 
 def _station(chosen: Station, usual: Network) -> Station:

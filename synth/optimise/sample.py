@@ -11,7 +11,8 @@ from linkwright.synth.optimise import variations as vary
 from linkwright.synth.search.minimise import Question, least_listed
 from linkwright.synth.search.options import SolveOptions
 
-_LARGE_GROUP, _SAMPLED_SITES = 500, 30
+_LARGE_GROUP = 150
+_MOST_SAMPLED, _LEAST_STOOD_FOR = 30, 16  # sites in a sample, and sites for each of them
 _GAP, _MOST_WORK = 5e-3, 1500
 
 
@@ -21,7 +22,7 @@ def _sample_of(network: Network) -> Network | None:
         groups[station.group].append(station)
     kept, left_out = [], set[str]()
     for sites in (each for each in groups.values() if each[0].group and len(each) >= _LARGE_GROUP):
-        every = len(sites) // _SAMPLED_SITES
+        every = max(len(sites) // _MOST_SAMPLED, _LEAST_STOOD_FOR)
         for start in range(0, len(sites), every):
             first, *rest = sites[start : start + every]
             kept.append(replace(first, count=first.count + sum(each.count for each in rest)))

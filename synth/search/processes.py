@@ -1,16 +1,19 @@
-"""A pool of processes on this machine's cores."""
+"""Processes on this machine's cores."""
 
 import multiprocessing
 import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from typing import TypeVar
 
 from linkwright.models.maths.cores import core_count
 from linkwright.synth.milp.matrix import end_solver_threads
+
+Answer = TypeVar("Answer")
 
 _MOST_WORKERS_ON_WINDOWS = 61
 
@@ -46,3 +49,34 @@ def local_executor(tasks: int) -> Iterator[Executor]:
             for worker in set(multiprocessing.active_children()) - others:
                 worker.terminate()
             raise
+
+
+@contextmanager
+def in_a_fork(work: Callable[[], Answer]) -> Iterator[Callable[[], Answer]]:
+    """Gives what waits for the answer. It starts no thread, as a pool would, so more forks may follow."""
+    end_solver_threads()
+    context = multiprocessing.get_context("fork")
+    answers, sender = context.Pipe(duplex=False)
+
+    def send() -> None:
+        _start_worker()
+        with suppress(Exception):
+            sender.send(work())
+
+    def wait() -> Answer:
+        """Work that failed there is done again here, so that its error is raised as usual."""
+        with suppress(EOFError, OSError):
+            answer: Answer = answers.recv()
+            return answer
+        return work()
+
+    fork = context.Process(target=send, daemon=True)
+    with answers:
+        with sender, suppress(OSError):  # there may be no memory for a fork
+            fork.start()
+        try:
+            yield wait
+        finally:
+            if fork.pid is not None:
+                fork.terminate()
+                fork.join()

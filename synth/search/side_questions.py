@@ -15,6 +15,7 @@ from linkwright.synth.search.options import SolveOptions
 Answer = TypeVar("Answer")
 
 _WORTH_A_FORK = range(9, 1002)  # stations. Fewer are done sooner, and more take much memory in each process
+_WORTH_A_FORK_ALONE = range(100, _WORTH_A_FORK.stop)
 _LOOK_UP_EVERY_S = 0.05  # from waiting, for a Ctrl-C
 
 _may_fork = False
@@ -49,7 +50,7 @@ def _afresh(question: Callable[[], Answer], options: SolveOptions) -> tuple[Answ
         options.sample_design = kept[4]
 
 
-def _in_a_fork(number: int) -> Any:
+def _forked_question(number: int) -> Any:
     return _forked[number]()
 
 
@@ -65,7 +66,7 @@ def _from_forks(
     _forked, progress, options.progress = questions, options.progress, None
     try:
         with local_executor(len(questions)) as pool:
-            futures = [pool.submit(_in_a_fork, number) for number in range(len(questions))]
+            futures = [pool.submit(_forked_question, number) for number in range(len(questions))]
             options.progress = progress
             for question, future in zip(questions, futures, strict=True):
                 while not wait([future], _LOOK_UP_EVERY_S).done:
@@ -96,3 +97,15 @@ def answers(
             work += answered[1]
     options.work = work
     return found
+
+
+@contextmanager
+def alongside(work: Callable[[], Answer], stations: int) -> Iterator[Callable[[], Answer]]:
+    """Gives what returns the answer, of work that shares nothing with the search. A fork may start on it."""
+    if not (_may_fork and stations in _WORTH_A_FORK_ALONE and core_count() > 1):
+        yield work
+        return
+    from linkwright.synth.search.processes import in_a_fork
+
+    with in_a_fork(work) as answer:
+        yield answer

@@ -63,13 +63,13 @@ def test_an_early_milp_at_every_node_changes_no_optimum(seed, monkeypatch):
 @pytest.mark.parametrize("seed", range(14))
 def test_a_start_from_a_sample_changes_no_optimum(seed, monkeypatch):
     monkeypatch.setattr("linkwright.synth.optimise.sample._LARGE_GROUP", 3)
-    monkeypatch.setattr("linkwright.synth.optimise.sample._SAMPLED_SITES", 1)
+    monkeypatch.setattr("linkwright.synth.optimise.sample._LEAST_STOOD_FOR", 3)
     exhaustive.assert_equal(small_network(seed))
 
 
 def test_a_sample_stands_for_every_site_and_is_never_the_answer(monkeypatch):
     monkeypatch.setattr("linkwright.synth.optimise.sample._LARGE_GROUP", 12)
-    monkeypatch.setattr("linkwright.synth.optimise.sample._SAMPLED_SITES", 4)
+    monkeypatch.setattr("linkwright.synth.optimise.sample._LEAST_STOOD_FOR", 3)
     options, watched = SolveOptions(1e-2), set()
     options.watch = lambda best, _: watched.add(len(best.usage.decomposition.network.stations))
     solve(linkwright.load(star(2, count=14)), options)

@@ -13,7 +13,7 @@ from random_problems import star
 from linkwright.cli import commands
 from linkwright.synth.results.errors import DesignFault
 from linkwright.synth.search.options import SolveOptions
-from linkwright.synth.search.side_questions import answers, forks_allowed
+from linkwright.synth.search.side_questions import alongside, answers, forks_allowed
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
 
@@ -75,6 +75,27 @@ def test_an_interrupt_keeps_the_answers_so_far_and_leaves_no_fork(cores):
     assert set(psutil.Process().children()) <= before
 
 
+def test_work_alongside_is_done_in_a_fork_where_there_is_a_core_for_it(cores):
+    with alongside(os.getpid, stations=200) as answer:
+        assert asked([lambda: 1, lambda: 2], SolveOptions()) == [1, 2]
+        assert (answer() == os.getpid()) == (cores == 1)
+
+
+@pytest.mark.parametrize("trouble", [lambda: os._exit(9), lambda: 1 / 0])
+def test_work_that_fails_in_its_fork_is_done_again(cores, trouble, capfd):
+    parent = os.getpid()
+    with alongside(lambda: 5 if os.getpid() == parent else trouble(), stations=200) as answer:
+        assert answer() == 5
+    assert capfd.readouterr().err == ""
+
+
+def test_work_alongside_that_is_not_waited_for_leaves_no_fork(cores):
+    before = set(psutil.Process().children())
+    with pytest.raises(KeyboardInterrupt), alongside(lambda: time.sleep(600), stations=200):
+        raise KeyboardInterrupt
+    assert set(psutil.Process().children()) <= before
+
+
 @pytest.mark.parametrize(
     ("changes", "reasons"),
     [
@@ -85,6 +106,7 @@ def test_an_interrupt_keeps_the_answers_so_far_and_leaves_no_fork(cores):
 def test_a_result_is_the_same_on_one_core_as_on_two(changes, reasons, tmp_path, monkeypatch):
     path, printed = tmp_path / "star.yaml", []
     path.write_text(json.dumps(star(2, count=9)))
+    monkeypatch.setattr("linkwright.synth.search.side_questions._WORTH_A_FORK_ALONE", range(100))
     for count in (1, 2):
         monkeypatch.setattr("linkwright.synth.search.side_questions.core_count", lambda count=count: count)
         arguments = ["design", str(path), "--json", "--gap=0.5%", *(f"--set={each}" for each in changes)]
