@@ -10,7 +10,7 @@ from timing import Run, heading, in_process, run_once, show, show_time
 
 NEARLY_FULL_HZ_PER_SITE = 215e3  # the open design leases 258 kHz a site
 WIDEST_TRANSPONDER_HZ = 5e9
-MIXED_STARS, FIELD_STARS, MAXIMISED_STARS, MESHES = 45, 15, 5, 3
+MIXED_STARS, FIELD_STARS, MAXIMISED_STARS, MESHES = 45, 15, 5, 6
 MAXIMISED = ("rate.outbound", "margin", "availability")
 COST_ALLOWED = 1.25  # times the least, when something else is maximised
 
@@ -62,9 +62,11 @@ class Networks:
         for count, target in ((3, "1"), (4, "3")):
             meshes = [self.designed(each) for each in self.meshes(count)]
             show(f"meshes of {count}, the median", middle(meshes), self.peer, target, proven(meshes))
-        run = self.designed(mesh := self.meshes(8)[0])
-        show("a mesh of 8", run, self.peer, "2 % in 10", outcome(run))
-        show_time("its first design", in_process(self.tool, mesh, 0)["first"], self.peer.seconds, "1")
+            show("the same, the slowest", max(meshes, key=lambda run: run.seconds), self.peer, target)
+        for mesh in self.meshes(8)[:2]:
+            run = self.designed(mesh)
+            show("a mesh of 8", run, self.peer, "2 % in 10", outcome(run))
+            show_time("its first design", in_process(self.tool, mesh, 0)["first"], self.peer.seconds, "1")
 
     def large(self, largest: int) -> None:
         star, widest_hz = write_star(self.folder, 200), WIDEST_TRANSPONDER_HZ / largest

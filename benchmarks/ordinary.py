@@ -81,7 +81,7 @@ def write_mixed_star(folder: Path, seed: int, practice: str = "ideal") -> Path:
 
 
 def write_mesh(folder: Path, count: int, seed: int, practice: str = "ideal") -> Path:
-    """A carrier each way between every two stations, and every kit open."""
+    """A carrier each way between every two stations, and every kit open. An odd seed's lease comes in steps."""
     dice = random.Random(seed)
     stations = {f"s{number}": _place(dice) for number in range(count)}
     carriers = {
@@ -93,6 +93,8 @@ def write_mesh(folder: Path, count: int, seed: int, practice: str = "ideal") -> 
         }
         for sender, receiver in permutations(stations, 2)
     }
-    transponder = _transponder("Ku", 36 if count < 6 else 72)
+    transponder = _transponder("Ku", 36 if count < 6 else 72) | (
+        {"lease_step": "100 kHz"} if seed % 2 else {}
+    )
     path = folder / f"mesh-{count}-{seed}-{practice}.yaml"
     return _written(path, transponder, stations, carriers, practice=practice)

@@ -12,6 +12,7 @@ from linkwright.synth.bounds.sweep import Grids, Swept
 from linkwright.synth.formulation.node import Node
 
 FIRST_CANDIDATES, _FIRST_MILP_NODES = 60, 100
+MORE_MILP_NODES = 5  # times as many, at each retry
 _PATIENCE = 1e-3
 _MOST_IDLE_SPLITS = 4
 _DIVE_EVERY = 40  # nodes; so that a search cut short has a good design to show
@@ -42,7 +43,7 @@ class Open:
     @property
     def rank(self) -> float:
         """A large MILP waits for the nodes just above it, whose designs may make it needless."""
-        retries = math.log(self.milp_nodes / _FIRST_MILP_NODES, 5)
+        retries = math.log(self.milp_nodes / _FIRST_MILP_NODES, MORE_MILP_NODES)
         return self.bound * (1 + _PATIENCE * retries**2)
 
 

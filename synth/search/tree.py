@@ -31,7 +31,7 @@ from linkwright.synth.milp.matrix import OBJECTIVE_SIZE
 from linkwright.synth.milp.restricted import Model, Outcome
 from linkwright.synth.search.ascent import Ascent, Priced
 from linkwright.synth.search.branching import Split, Splitter
-from linkwright.synth.search.frontier import Frontier, Open
+from linkwright.synth.search.frontier import MORE_MILP_NODES, Frontier, Open
 from linkwright.synth.search.incumbent import Incumbent
 from linkwright.synth.search.options import SEARCHING, SolveOptions
 
@@ -366,7 +366,7 @@ class Search:
         # Where no listed candidate beats the cutoff, the rest seldom do, and a split would only put that off.
         if cut_short and item.extra < _MOST_CANDIDATES and (self.small or not splits or bound >= self.cutoff):
             extra = item.extra * (8 if beyond < bound else 1)
-            return [replace(item, extra=extra, milp_nodes=min(5 * item.milp_nodes, 10**9))]
+            return [replace(item, extra=extra, milp_nodes=min(MORE_MILP_NODES * item.milp_nodes, 10**9))]
         if assignment and not cut_short:
             splitter = self._splitter(item, node, assignment, {})
             unsettled = [split for split in splitter.splits({}) if not split.milp_settles_it]
