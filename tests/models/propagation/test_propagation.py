@@ -283,3 +283,14 @@ if os.fork() == 0:
 os.wait()
 """)
     assert [float(word) for word in printed.split()] == approx([0.05125, 99.14811], abs=1e-4)
+
+
+def test_two_sites_at_one_spot_seem_to_gain_as_the_docs_warn():
+    random = np.random.default_rng(618)
+    latitudes, longitudes = random.uniform(-60, 60, 2000), random.uniform(-180, 180, 2000)
+    elevations = random.uniform(10, 90, 2000)
+    sites = (latitudes, longitudes, site_altitude_km(latitudes, longitudes), elevations, 20e9, 45)
+    alone_db = SlantPaths(*sites).attenuation(0.01).rain_db
+    together = SlantPaths(*sites, second_sites=SecondSites(latitudes, longitudes, elevations))
+    gains = 1 - together.attenuation(0.01).rain_db[alone_db > 0] / alone_db[alone_db > 0]
+    assert np.percentile(gains, [50, 95]) == approx([0.12, 0.30], abs=0.005)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import shapely
-from shaped_beams import STYLES, ShapedBeam, sites_deg
+from shaped_beams import STYLES, ShapedBeam, elevation_deg, sites_deg
 
 from linkwright.models.satellite.contour_footprint import Contour, ContourFootprint
 
@@ -31,7 +31,10 @@ def patches(beam):
         for points, starts in zip(*tracer.filled(low_db, low_db + beam.step_db), strict=True):
             shell, *holes = np.split(points, starts[1:-1])
             edge_db = beam.level_db(*points.T) - low_db
-            yield shapely.Polygon(shell, holes), edge_db.min() < 0.05, edge_db.max() > beam.step_db - 0.05
+            # An edge along the horizon may come near a level without being its contour.
+            near_db = np.where(elevation_deg(*points.T) < 0.5, 0.01, TRACING_DB)
+            bounded = (edge_db < near_db).any(), (edge_db > beam.step_db - near_db).any()
+            yield shapely.Polygon(shell, holes), *bounded
 
 
 @pytest.mark.parametrize("style", STYLES)
@@ -62,3 +65,22 @@ def test_the_beams_have_dips_holes_islands_and_open_contours():
     assert any(one.contains_properly(other) for own in rings for one in own for other in own)
     assert any(one.disjoint(other) for own in rings for one in own for other in own)
     assert sum(len(own) < len(lines) for own, lines in zip(rings, lowest, strict=True)) >= 3
+
+
+def test_the_errors_that_the_docs_give():
+    errors = {"between": [], "dip": [], "top": []}
+    for seed in range(100):
+        beam, sites, found_db, true_db = read_back(seed, "lines")
+        error = (found_db - true_db) / beam.step_db
+        for ground, has_lower, has_higher in patches(beam):
+            inside = shapely.contains_xy(ground, shapely.get_coordinates(sites)) & ~np.isnan(error)
+            errors["top" if not has_higher else "between" if has_lower else "dip"] += list(error[inside])
+    found = {
+        where: [len(each), np.median(np.abs(each)), 100 * np.mean(np.abs(each) > 0.5), min(each), max(each)]
+        for where, each in errors.items()
+    }
+    assert found == {
+        "between": pytest.approx([24441, 0.03, 0.02, -0.59, 0.70], rel=0.01, abs=0.01),
+        "dip": pytest.approx([116, 0.09, 0, -0.38, 0.45], rel=0.01, abs=0.01),
+        "top": pytest.approx([2109, 0.30, 26.3, -0.98, 0], rel=0.01, abs=0.01),
+    }
