@@ -81,7 +81,7 @@ def write_mixed_star(folder: Path, seed: int, practice: str = "ideal") -> Path:
 
 
 def write_mesh(folder: Path, count: int, seed: int, practice: str = "ideal") -> Path:
-    """A carrier each way between every two stations, and every kit open. An odd seed's lease comes in steps."""
+    """A carrier each way between every two stations, with every kit open. Odd seeds lease in steps."""
     dice = random.Random(seed)
     stations = {f"s{number}": _place(dice) for number in range(count)}
     carriers = {

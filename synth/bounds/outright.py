@@ -24,6 +24,7 @@ class Cheapest:
 
     bound: float
     assignment: Assignment | None
+    work: float = 2.0  # that it took, as the search counts it
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ of the same price takes no more bandwidth or power, or where its reduced cost le
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial, reduce
 
 import numpy as np
@@ -20,7 +20,8 @@ from linkwright.synth.formulation.node import Key, Node
 from linkwright.synth.formulation.resources import DedicatedUsage, Usage
 
 _MOST_CARRIERS = 12  # as four stations have. Among five, a mixed-integer model is quicker
-_MOST_MIXES = 300_000
+_MOST_MIXES, _MOST_OVERFLOWS = 300_000, 3  # in one join; and the nodes that pass that, before none is tried
+_MIXES_PER_WORK = 1000
 _FIRST_REACH = 1.02  # times the bound at the duals: the designs that are looked for first
 _ALLOCATED, _SHARE, _LOAD = -3, -2, -1  # columns of a mix's amounts, which start with the measures
 
@@ -42,8 +43,8 @@ class _Mixes:
     def joined(self, other: "_Mixes", room: float) -> "_Mixes":
         """Each with each, where together they lie within `room` of the least charge."""
         order = other.charge.argsort(kind="stable")
-        most = self.charge.min() + other.charge.min() + room
-        counts = np.searchsorted(other.charge[order], most - self.charge, side="right")
+        left = room - (self.charge - self.charge.min())
+        counts = np.searchsorted(other.charge[order] - other.charge.min(), left, side="right")
         if counts.sum() > _MOST_MIXES:
             raise TooManyMixes
         own = np.repeat(np.arange(len(counts)), counts)
@@ -76,11 +77,6 @@ def is_a_small_mesh(decomposition: Decomposition) -> bool:
     )
 
 
-def has_its_senders_fixed(node: Node, decomposition: Decomposition) -> bool:
-    """Only the hubs' LNBs may be open."""
-    return all(len(node.choice(hub, sending=True) or ()) == 1 for hub in decomposition.hubs)
-
-
 class SmallMesh:
     def __init__(self, usage: Usage) -> None:
         self.usage, self._appraiser = usage, appraiser_for(usage)
@@ -91,6 +87,12 @@ class SmallMesh:
         self._sent = {
             sender: [each for each in self._owners if each.sender is sender] for sender in (*classes, None)
         }
+        self._overflows = self._mixes = 0
+
+    def suits(self, node: Node) -> bool:
+        """Only the hubs' LNBs may be open. Where HPA power counts few mixes beat others, so most overflow."""
+        choices = (node.choice(hub, sending=True) or () for hub in self.usage.decomposition.hubs)
+        return self._overflows < _MOST_OVERFLOWS and all(len(each) == 1 for each in choices)
 
     def _amounts(self, found: DedicatedUsage) -> Array:
         """As [chain, MODCOD, column]; infinite where the link cannot close."""
@@ -162,12 +164,15 @@ class SmallMesh:
                 mixes = reduce(partial(_Mixes.joined, room=room), own, _nothing(len(rates)))
             else:
                 mixes = self._of_sender(sender, parts[sender], own, rates, room)
-            room -= mixes.charge.min(initial=np.inf) - least_charges[sender]
+            if not len(mixes.charge):
+                return None
+            room -= mixes.charge.min() - least_charges[sender]
             senders.append(mixes)
         if room < 0:
             return None
         senders = [take(each, each.charge <= each.charge.min() + room).undominated() for each in senders]
         whole = reduce(lambda some, more: some.undominated().joined(more, room), senders)
+        self._mixes += len(whole.charge)
         values = self._appraiser.value(dict(zip(self._keys, (whole.amounts + of_kits).T, strict=False)), {})
         if values[best := values.argmin()] >= limit:
             return None
@@ -190,21 +195,29 @@ class SmallMesh:
             kit[owner] = own[shares.argmin(axis=0, keepdims=True)]
         return Assignment(kit, hpa, modcod)
 
-    def cheapest(self, relaxed: SubproblemSolution, duals: Duals, node: Node, cutoff: float) -> Cheapest:
-        """By the tables as they now stand. `relaxed` is the node as it was priced at `duals`."""
+    def _least_below(self, limit: float, relaxed: SubproblemSolution, duals: Duals, node: Node) -> Cheapest:
         usage, parts, amounts = self.usage, parts_in(self.usage, node), {}
         for each in self._owners:
             found = usage.dedicated(node, each)
             amounts[each] = usage.memory.recall((each, "mixes"), found, partial(self._amounts, found), RECENT)
-        for limit in sorted({min(relaxed.bound * _FIRST_REACH, cutoff), cutoff}):
-            best = Cheapest(limit, None)
-            for bound, kits in self._kit_sets(node, relaxed):
-                if bound >= best.bound:
-                    break
-                best = self._with_kits(kits, parts, amounts, duals, best.bound) or best
-            if best.assignment is not None:
+        best = Cheapest(limit, None)
+        for bound, kits in self._kit_sets(node, relaxed):
+            if bound >= best.bound:
                 break
+            best = self._with_kits(kits, parts, amounts, duals, best.bound) or best
         return best
+
+    def cheapest(self, relaxed: SubproblemSolution, duals: Duals, node: Node, cutoff: float) -> Cheapest:
+        """By the tables as they now stand. `relaxed` is the node as it was priced at `duals`."""
+        self._mixes = 0
+        try:
+            best = self._least_below(min(relaxed.bound * _FIRST_REACH, cutoff), relaxed, duals, node)
+            if best.assignment is None and best.bound < cutoff:
+                best = self._least_below(cutoff, relaxed, duals, node)
+        except TooManyMixes:
+            self._overflows += 1
+            raise
+        return replace(best, work=best.work + self._mixes / _MIXES_PER_WORK)
 
 
 def _nothing(columns: int) -> _Mixes:

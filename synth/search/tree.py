@@ -14,7 +14,7 @@ from linkwright.synth.bounds.one_link import OneLink, lone_remote
 from linkwright.synth.bounds.outright import Cheapest
 from linkwright.synth.bounds.pricing import Duals, SubproblemSolution
 from linkwright.synth.bounds.reduced_costs import fix_by_reduced_cost
-from linkwright.synth.bounds.small_mesh import SmallMesh, TooManyMixes, has_its_senders_fixed, is_a_small_mesh
+from linkwright.synth.bounds.small_mesh import SmallMesh, TooManyMixes, is_a_small_mesh
 from linkwright.synth.bounds.sweep import Grids
 from linkwright.synth.candidates.decomposition import Decomposition
 from linkwright.synth.formulation.assignments import (
@@ -175,7 +175,7 @@ class Search:
             if isinstance(found, float):
                 return self._close(found)
             item, relaxed = found.applied_to(item), found.relaxed
-            if self.mesh and has_its_senders_fixed(item.node, self.usage.decomposition):
+            if self.mesh and self.mesh.suits(item.node):
                 with suppress(TooManyMixes):
                     return self._visit_outright(item, partial(self.mesh.cheapest, relaxed, item.duals))
             splits = self._splitter(item, item.node, relaxed.assignment, {}).splits(
@@ -199,8 +199,8 @@ class Search:
         """With its least choice, if that beats the cutoff. Only in a concrete node is that worked exactly."""
         node, refined = item.node, False
         while True:
-            self.options.work += 2
             found = cheapest(node, self.cutoff)
+            self.options.work += found.work
             item = replace(item, bound=max(item.bound, found.bound))
             if (assignment := found.assignment) is None:
                 return item, None
@@ -235,7 +235,7 @@ class Search:
                     self._try_hub_kits(part, found)
 
     def _try_hub_kits(self, part: Open, found: Priced) -> None:
-        if self.mesh:
+        if self.mesh and self.mesh.suits(part.node):
             with suppress(TooManyMixes):
                 self._weighed(part, partial(self.mesh.cheapest, found.relaxed, found.duals))
                 return

@@ -72,6 +72,16 @@ def with_small_hpas(source):
     source["catalogue"]["hpas"] = [{"power": f"{0.9 * most_w:.4f} W", "price": 500}]
 
 
+def test_a_sender_whose_carriers_pass_its_largest_hpa_has_no_design_at_any_cutoff():
+    source = crowded_mesh(4)
+    search = blind_search(linkwright.load(source))
+    node = whole_node(search.usage.decomposition)
+    priced = search.ascent.best_duals(Open(node, Duals(), 0.0))
+    for each in search.usage.decomposition.classes:
+        each.kits.ratings_w *= 1e-9
+    assert search.mesh.cheapest(priced.relaxed, priced.duals, node, math.inf).assignment is None
+
+
 def with_a_price_break(source):
     """Which all three must share, and one would rather not."""
     *_, common, larger = source["catalogue"]["dishes"]
