@@ -1,5 +1,6 @@
 """A transponder with its two hops, and the power figures that every carrier in it is measured against."""
 
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -30,6 +31,12 @@ class Channel:
             if transponder.eirp_dbw is None
             else transponder.eirp_dbw
         )
+
+    def carrying(self, network: Network) -> "Channel":
+        """With the same hops, for a network whose carriers only ask for more or less."""
+        channel = copy(self)
+        channel.network, channel.carriers = network, [network.carriers[each.name] for each in self.carriers]
+        return channel
 
     @property
     def full_eirp_w(self) -> float:

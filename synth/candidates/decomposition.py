@@ -139,8 +139,13 @@ def _choose_remotes(network: Network) -> set[str]:
 
 
 class Decomposition:
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, like: "Decomposition | None" = None) -> None:
+        """`like` lends its tables. Its network may differ only in its rates, margins and outages."""
         self.network, self.channels = network, channels_of(network)
+        self._tables: dict[tuple[str, str], Table] = {}  # by the first link's carrier and receiver
+        if like is not None:
+            self.channels = {name: each.carrying(network) for name, each in like.channels.items()}
+            self._tables = dict(like._tables)
         self.pools = list(dict.fromkeys(map(pool_of, network.carriers.values())))
         self.tdma = tdma_groups(network)
         sharing = {pool_of(each.members[0]): each for each in self.tdma.values() if each.shares_a_modcod}
@@ -230,14 +235,13 @@ class Decomposition:
         carrier, link = links.pairs[0]
         sending = None if carrier.sender is None else self._class_of[carrier.sender].kits.sending
         receiving = self._class_of[link.receiver].kits.receiving
-        shape = (len(links.pairs), demanded_db.shape[1])
-        return Table(
-            links,
-            sending,
-            receiving,
-            np.broadcast_to(baud, shape),
-            np.broadcast_to(from_db(-demanded_db), shape),
+        shape, key = (len(links.pairs), demanded_db.shape[1]), (carrier.name, link.receiver)
+        demands = np.broadcast_to(baud, shape), np.broadcast_to(from_db(-demanded_db), shape)
+        like = self._tables.get(key)
+        self._tables[key] = (
+            like.asking(links, *demands) if like else Table(links, sending, receiving, *demands)
         )
+        return self._tables[key]
 
     def _dedicated(self, station_class: StationClass, carriers: list[Carrier]) -> DedicatedCarrier:
         first, channel = carriers[0], self.channels[carriers[0].transponder]

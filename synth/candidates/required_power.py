@@ -5,6 +5,7 @@ lower bounds, and an entry is worked exactly only when the search leans on it.
 """
 
 from collections.abc import Callable, Sequence
+from copy import copy, deepcopy
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -114,6 +115,20 @@ class RequiredShares:
         share[:] = self.links.floor_share(cases, self.baud[some, None], self.most_noise[some, None])
         for other in quieter if joint.any() else ():
             np.maximum(share, other.share[some], out=share, where=True if joint.all() else joint)
+
+    def rescaled(self, table: "Table") -> "RequiredShares | None":
+        """At a like table's symbol rates and thresholds, with all that is worked. None where that fails.
+
+        In a linear transponder the noise follows share ÷ baud alone.
+        """
+        if not (self.linear.all() or np.array_equal(self.most_noise, table.most_noise)):
+            return None
+        shares = copy(self)
+        shares.links, shares.baud, shares.most_noise = table.links, table.baud, table.most_noise
+        shares._known, shares._last_kit, shares._clear = table.known, table.last_kit, None
+        shares.share = self.share * (table.baud / self.baud * (self.most_noise / table.most_noise))[:, None]
+        shares.exact, shares._close = self.exact.copy(), self._close.copy()
+        return shares
 
     def _by_contours(self, found: Contours, cases: Cases) -> tuple[Array, Flags]:
         return contours.least_shares(self.links, cases, found, self.baud, self.most_noise, _CLOSE)
@@ -233,11 +248,30 @@ class Table:
         self.rows = np.arange(len(links.pairs))[:, None]
         self.sender = self._end(links.sender, sending) if sending else links.sender(self.rows, 0, 0, 0)
         self.receiver = self._end(links.receiver, receiving)
-        self._known = Contours.unknown(len(baud))
-        self._last_kit = np.zeros(len(baud), int)
+        self.known = Contours.unknown(len(baud))
+        self.last_kit = np.zeros(len(baud), int)
         self._kept: dict[tuple[Choice, Choice], RequiredPower] = {}
         # Each with its shapes and noise figures, the most recently used last.
         self._worked: dict[RequiredShares, tuple[object, list[Array]]] = {}
+
+    def asking(self, links: Links, baud: Array, most_noise: Array) -> "Table":
+        """For the same links with other rates, margins or outages. It keeps whatever work still holds."""
+        table = copy(self)
+        table.links, table.baud, table.most_noise = links, baud, most_noise
+        table.known, table.last_kit = Contours.unknown(len(baud)), self.last_kit.copy()
+        table._kept, table._worked = {}, {}
+        if [link for _, link in links.pairs] != [link for _, link in self.links.pairs]:
+            return table
+        table.known = deepcopy(self.known)
+        if links.channel.amplifier is None and baud.shape == self.baud.shape and (baud * self.baud).all():
+            new = {each: shares for each in self._worked if (shares := each.rescaled(table))}
+            table._worked = {shares: self._worked[each] for each, shares in new.items()}
+            table._kept = {
+                choice: replace(each, shares=new[each.shares])
+                for choice, each in self._kept.items()
+                if each.shares in new
+            }
+        return table
 
     def _end(self, work: Callable[[Indices, Array, Array, Array, Array], End], chain: Chain) -> End:
         rest = chain.efficiency, chain.setting, chain.tracking
@@ -286,7 +320,7 @@ class Table:
         quieter = [each for each in quieter if each in self._worked]
         ends = Cases(self.rows, sender, receiver)
         shares = RequiredShares(
-            self.links, ends, self.baud, self.most_noise, quieter, self._known, self._last_kit
+            self.links, ends, self.baud, self.most_noise, quieter, self.known, self.last_kit
         )
         self._worked[shares] = shapes, noise
         return shares

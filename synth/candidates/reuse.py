@@ -1,6 +1,6 @@
-"""A decomposition for a network that only offers fewer choices than another, whose tables it shares.
+"""A decomposition from the tables of a like network: one that offers more choices, or asks for more or less.
 
-Runners-up, ties and trades solve many such networks, and the tables are the costly part.
+Runners-up, ties, bisections and trades solve many such networks, and the tables are the costly part.
 """
 
 from copy import copy
@@ -73,11 +73,32 @@ def _narrowed(wider: Decomposition, network: Network) -> Decomposition:
     return decomposition
 
 
+def _without_demands(carrier: Carrier) -> dict[str, object]:
+    links = [replace(link, outage_percent=None) for link in carrier.links]
+    rates = {name: bool(getattr(carrier, name)) for name in ("rate_bit_s", "clear_sky_rate_bit_s")}
+    return vars(carrier) | rates | {"margin_db": None, "links": links}
+
+
+def _asks_otherwise(network: Network, like: Network) -> bool:
+    """Whether only rates, margins and outages differ, and no station's figures hang on a rate."""
+    carriers = network.carriers.values()
+    return (
+        (list(network.stations), list(network.carriers)) == (list(like.stations), list(like.carriers))
+        and replace(network, carriers=like.carriers) == like
+        and all(
+            own is other or _without_demands(own) == _without_demands(other)
+            for own, other in zip(carriers, like.carriers.values(), strict=True)
+        )
+        and not any(each.toward(link).needs_one_symbol_rate for each in carriers for link in each.links)
+    )
+
+
 def decomposition_for(network: Network, kept: list[Decomposition]) -> Decomposition:
     """`kept` holds the last decompositions that were worked out afresh, the newest first."""
     for wider in kept:
         if _is_within(network, wider.network):
             return wider if network is wider.network else _narrowed(wider, network)
+    like = next((each for each in kept if _asks_otherwise(network, each.network)), None)
     del kept[_KEPT_DECOMPOSITIONS - 1 :]
-    kept.insert(0, Decomposition(network))
+    kept.insert(0, Decomposition(network, like))
     return kept[0]

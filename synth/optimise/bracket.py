@@ -17,6 +17,11 @@ _FIRST_STEP = 1.05
 _FIRST_WORK, _WORK_GROWS = 1000.0, 2
 
 
+def _next_score(low: float, high: float, width: float) -> float:
+    """The middle; or the hardest score whose failure would end the bisection, which is easier to refute."""
+    return min(math.sqrt(low * high), high * math.exp(-0.999 * width))
+
+
 @dataclass
 class Bracket:
     """What is known of the least score at which `asked(score)` has a design. A lower score is harder."""
@@ -78,7 +83,7 @@ class Bracket:
             return
         width, planned = 0.9 * max(gap, EXACT_GAP), list[float]()
         while math.log(high / low) > width and not self.options.spent:
-            planned = [each for each in planned if low < each < high] or [math.sqrt(low * high)]
+            planned = [each for each in planned if low < each < high] or [_next_score(low, high, width)]
             score = planned.pop()
             if (admitted := self._admits_in_good_time(score)) is None:
                 # It lies very near the least score, so one on either side is easier and will do as well.

@@ -32,6 +32,7 @@ class Open:
     extra: int = field(default_factory=lambda: FIRST_CANDIDATES)
     milp_nodes: int = _FIRST_MILP_NODES
     had_rough_milp: bool = False
+    stalled: bool = False  # its last one ran out of nodes
     proposals: tuple[Proposal, ...] = ()  # of its ancestors, as far as they lie in it
     swept: Swept | None = None  # at `duals`, which then need not be done again
 
@@ -75,7 +76,8 @@ class Frontier:
         return self._waiting[0][2].rank if self._waiting else math.inf
 
     def _push(self, item: Open) -> None:
-        rank = item.rank if self._has_design else item.rank * (1 - _RISE_PER_SPLIT) ** item.depth
+        depth = 0 if self._has_design or item.stalled else item.depth
+        rank = item.rank * (1 - _RISE_PER_SPLIT) ** depth
         heapq.heappush(self._waiting, (rank, -next(self._tickets), item))
 
     def pop(self) -> Open:

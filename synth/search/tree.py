@@ -351,7 +351,7 @@ class Search:
         node = item.node
         outcome, beyond = self._restricted(item, relaxed, gap, 0 if self.small else _FEW_CANDIDATES)
         bound, assignment, finished = outcome.bound, outcome.assignment, outcome.finished
-        item = replace(item, bound=max(item.bound, min(bound, beyond)))
+        item = replace(item, bound=max(item.bound, min(bound, beyond)), stalled=not finished)
         if not (assignment and self.incumbent.consider(node, assignment, item.bound, item.duals)):
             self.fruitless_milps += 1
         if item.bound >= self.cutoff:

@@ -15,7 +15,7 @@ from linkwright.cli import commands
 from linkwright.models.maths import cores
 from linkwright.synth.design.designing import design, solve
 from linkwright.synth.optimise.optimum import optimise
-from linkwright.synth.search.frontier import Frontier
+from linkwright.synth.search.frontier import Frontier, Open
 from linkwright.synth.search.options import SolveOptions
 
 
@@ -156,3 +156,16 @@ def test_no_proof_rests_on_what_a_node_inherits_for_its_duals(seed, monkeypatch)
     monkeypatch.setattr("linkwright.synth.search.tree.SMALL_NETWORK_STATIONS", 0)
     monkeypatch.setattr("linkwright.synth.bounds.master.Proposal.lies_in", lambda *_: True)
     exhaustive.assert_equal(small_network(seed))
+
+
+def test_with_no_design_yet_a_node_whose_milp_stalled_waits_for_the_others():
+    def order(*, stalled):
+        shallow, deep = (
+            Open("shallow", None, 100.0, depth=1),
+            Open("deep", None, 100.1, depth=9, stalled=stalled),
+        )
+        frontier = Frontier([Open("root", None, 0.0), shallow, deep])
+        return [frontier.pop().node for _ in range(3)][1:]
+
+    assert order(stalled=False) == ["deep", "shallow"]
+    assert order(stalled=True) == ["shallow", "deep"]
