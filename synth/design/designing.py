@@ -297,15 +297,17 @@ def _explained(found: Solved, problem: Problem, options: SolveOptions, with_sens
         failing = [each.carrier for each in found.failing]
         changes = remedies(problem, network, failing, options, lambda changed: solve(changed, options).result)
         return _with_reasons(result, Reasons(remedies=changes), options)
+    lifted = (
+        *pairing_worth(network, goal, result, options),
+        *limits_that_bind(network, goal, found.best, result, options),
+    )
+    others = runners_up(network, goal, found.best, result.cost.total, options)
+    kits_cost, kits_range = standardisation_cost(network, goal, found.best, result.cost.total, options)
     more = replace(
         result.reasons,
-        binding=(
-            *pairing_worth(network, goal, result, options),
-            *limits_that_bind(network, goal, found.best, result, options),
-            *result.reasons.binding,
-        ),
-        runners_up=runners_up(network, goal, found.best, result.cost.total, options),
-        standardisation_cost=standardisation_cost(network, goal, found.best, result.cost.total, options),
+        binding=(*lifted, *result.reasons.binding, *kits_range),
+        runners_up=others,
+        standardisation_cost=kits_cost,
         sensitivity=sensitivity(network, goal, found.best.design, options) if with_sensitivity else None,
     )
     return _with_reasons(result, more, options)

@@ -16,6 +16,7 @@ from linkwright.synth.search.options import SolveOptions
 from linkwright.synth.search.tree import Question
 
 _NEAR_DB = 10.0  # a mask further off than this is not worth a second design
+_LEAST_WORK_FOR_KITS = 2500.0  # or as much as the run has taken so far
 
 
 def _is_worth_lifting(lifted: Lifted, result: Result) -> bool:
@@ -54,14 +55,24 @@ def limits_that_bind(
 
 def standardisation_cost(
     network: Network, goal: Goal, best: Optimum, cost: float, options: SolveOptions
-) -> float | None:
-    """What the limits on `kits` add to the total, for the same value of the objective."""
+) -> tuple[float | None, list[Binding]]:
+    """What the limits on `kits` add to the total, for the same value of the objective.
+
+    Where that takes long, there is no figure, but a line with its proven range.
+    """
     if not network.kit_limits or options.spent:
-        return None
+        return None, []
     options.tell("Designing with any number of kits, to compare")
     unlimited, limits = no_worse_than(replace(network, kit_limits={}), goal, best.score)
-    cheaper = least(unlimited, Question(COST, limits, cost), options)
-    return None if options.spent else max(cost - cheaper.value, 0.0)
+    with options.for_at_most(max(options.work, _LEAST_WORK_FOR_KITS)):
+        cheaper = least(unlimited, Question(COST, limits, cost), options)
+        cut_short = options.spent
+    savings = [max(cost - each, 0.0) for each in (cheaper.value, cheaper.bound)]
+    if not cut_short:
+        return savings[0], []
+    low, high = (phrases.amount(each, network.currency) for each in savings)
+    words = f"The limit on different kits costs between {low} and {high}"
+    return None, [Binding("limit", "kits", words)] * (not options.spent)
 
 
 def pairing_worth(network: Network, goal: Goal, result: Result, options: SolveOptions) -> list[Binding]:

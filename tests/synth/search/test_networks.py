@@ -2,6 +2,7 @@
 
 import copy
 import random
+import re
 import signal
 
 import exhaustive
@@ -10,6 +11,9 @@ from pytest import approx
 from random_problems import small_network
 
 import linkwright
+from linkwright.synth.design.designing import solve
+from linkwright.synth.explain import lifted_limits
+from linkwright.synth.search.options import SolveOptions
 
 MODES = {
     "constant": {},
@@ -66,6 +70,20 @@ def test_standardising_costs_what_it_says(cities):
     assert len(remotes[["dish_m", "hpa_w", "lnb_k"]].drop_duplicates()) == 2
     extra = result.cost.total - cities.cost.total
     assert result.reasons.standardisation_cost == approx(extra, abs=1e-4 * cities.cost.total)
+
+
+@pytest.mark.parametrize("work", [1, 40, 120])
+def test_a_comparison_of_kits_that_is_cut_short_gives_a_true_range(cities, work, monkeypatch):
+    problem, options = linkwright.load("example:cities", MODES["kits"]), SolveOptions()
+    found = solve(problem, options)
+    total, options.work = found.result.cost.total, 0.0
+    monkeypatch.setattr(lifted_limits, "_LEAST_WORK_FOR_KITS", work)
+    figure, (line,) = lifted_limits.standardisation_cost(
+        problem.network, problem.goal, found.best, total, options
+    )
+    low, high = (float(each.replace(",", "")) for each in re.findall(r"([\d,.]+) USD", line.text))
+    assert figure is None and not options.spent
+    assert low - 1e-4 * total <= total - cities.cost.total <= high + 1
 
 
 def test_every_site_that_cannot_be_served_is_named_at_once():
