@@ -141,9 +141,11 @@ def _choose_remotes(network: Network) -> set[str]:
 class Decomposition:
     def __init__(self, network: Network, like: "Decomposition | None" = None) -> None:
         """`like` lends its tables. Its network may differ only in its rates, margins and outages."""
-        self.network, self.channels = network, channels_of(network)
+        self.network = network
         self._tables: dict[tuple[str, str], Table] = {}  # by the first link's carrier and receiver
-        if like is not None:
+        if like is None:
+            self.channels = channels_of(network)
+        else:
             self.channels = {name: each.carrying(network) for name, each in like.channels.items()}
             self._tables = dict(like._tables)
         self.pools = list(dict.fromkeys(map(pool_of, network.carriers.values())))

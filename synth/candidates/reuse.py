@@ -31,10 +31,15 @@ def _uses_fewer(carrier: Carrier, wider: Carrier) -> bool:
     return carrier is wider or (fewer and vars(carrier) | {"modcods": wider.modcods} == vars(wider))
 
 
+def _has_the_names_of(network: Network, other: Network) -> bool:
+    """In the same order too, since that numbers the tables' rows."""
+    return (list(network.stations), list(network.carriers)) == (list(other.stations), list(other.carriers))
+
+
 def _is_within(network: Network, wider: Network) -> bool:
     rest = replace(network, stations=wider.stations, carriers=wider.carriers, kit_limits=wider.kit_limits)
     return (
-        (list(network.stations), list(network.carriers)) == (list(wider.stations), list(wider.carriers))
+        _has_the_names_of(network, wider)
         and rest == wider
         and all(map(_uses_fewer, network.carriers.values(), wider.carriers.values()))
         and all(map(_offers_less, network.stations.values(), wider.stations.values()))
@@ -83,7 +88,7 @@ def _asks_otherwise(network: Network, like: Network) -> bool:
     """Whether only rates, margins and outages differ, and no station's figures hang on a rate."""
     carriers = network.carriers.values()
     return (
-        (list(network.stations), list(network.carriers)) == (list(like.stations), list(like.carriers))
+        _has_the_names_of(network, like)
         and replace(network, carriers=like.carriers) == like
         and all(
             own is other or _without_demands(own) == _without_demands(other)
