@@ -96,7 +96,8 @@ class Kits:
 
         `several` is true where the HPA carries more than one carrier.
         """
-        self.antennas = union_of(antennas_of(peers))
+        # The fixed ones come first, so that kits with near numbers are alike and are wanted together.
+        self.antennas = sorted(union_of(antennas_of(peers)), key=lambda antenna: antenna[1])
         self.dishes: list[Dish | None] = list(dict.fromkeys(dish for dish, _ in self.antennas))
         self.lnbs: list[Lnb | None] = union_of(station.lnbs or _NO_PART for station in peers)
         self.upcs_db = union_of(station.upcs_db for station in peers)

@@ -35,6 +35,12 @@ class Open:
     stalled: bool = False  # its last one ran out of nodes
     proposals: tuple[Proposal, ...] = ()  # of its ancestors, as far as they lie in it
     swept: Swept | None = None  # at `duals`, which then need not be done again
+    hurried: "Open | None" = None  # the ancestor that was split out of turn, to reach a first design
+
+    def child(self, node: Node, bound: float, grids: Grids) -> "Open":
+        """A part of it, which starts from its duals and picks."""
+        bound, depth = max(self.bound, bound), self.depth + 1
+        return Open(node, self.duals, bound, grids, depth, proposals=self.proposals, hurried=self.hurried)
 
     @property
     def is_stuck(self) -> bool:
@@ -87,12 +93,18 @@ class Frontier:
         item, self._dive = self._dive or heapq.heappop(self._waiting)[2], None
         return item
 
+    def _turn_to_the_proof(self, more: list[Open]) -> None:
+        """Splits made out of turn are undone, since each of their parts would repeat the same proof."""
+        waiting = [item for *_, item in sorted(self._waiting, reverse=True)]
+        self._waiting, self._has_design = [], True
+        for item in {id(each): each for each in (item.hurried or item for item in waiting + more)}.values():
+            self._push(item)
+
     def add(self, children: list[Open], parent: Open, dive_below: float | None) -> None:
         """`dive_below` is the bound up to which a dive goes on, or None while there is no design."""
         if dive_below is not None and not self._has_design:
-            waiting, self._waiting, self._has_design = sorted(self._waiting, reverse=True), [], True
-            for *_, item in waiting:
-                self._push(item)
+            self._turn_to_the_proof([each for each in children if each.hurried])
+            children = [each for each in children if not each.hurried]
         # Of two equal bounds, the larger kit's is the less likely to rise.
         children = sorted(children, key=lambda child: -child.bound)
         if children and self._diving and children[-1].depth > parent.depth:

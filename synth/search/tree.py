@@ -160,8 +160,7 @@ class Search:
             if item.is_stuck:
                 splits.sort(key=lambda split: split.parts_levels)
             if not self.incumbent.exists:
-                # A design needs one kit at each hub, and the cells offer the rest.
-                splits.sort(key=lambda split: not split.parts_kits)
+                item, splits = self._kits_first(item, splits)
             self._round(item, found.relaxed.assignment)
             self._try_best_cells(item, found)
             spans = (node.span(("level", broadcast)) for broadcast in grids)
@@ -185,6 +184,13 @@ class Search:
             if splits and not self._time_for_milp(item, splits):
                 return self._children(item, splits[0])
         return self._solve_milp(item, relaxed, splits)
+
+    def _kits_first(self, item: Open, splits: list[Split]) -> tuple[Open, list[Split]]:
+        """A design needs one kit at each hub, and the cells offer the rest."""
+        ordered = sorted(splits, key=lambda split: not split.parts_kits)
+        if splits and ordered[0] is not splits[0] and not (item.hurried or self.question.first_only):
+            item = replace(item, hurried=item)
+        return item, ordered
 
     def _visit_outright(self, item: Open, cheapest: Callable[[Node, float], Cheapest]) -> list[Open]:
         item, assignment = self._weighed(item, cheapest)
@@ -286,8 +292,8 @@ class Search:
         children = []
         for node in nodes:
             grids = self.sweeper.grids(node, item.grids)
-            bound = max([item.bound, *(float(each.bounds.min()) for each in grids.values())])
-            children.append(Open(node, item.duals, bound, grids, item.depth + 1, proposals=item.proposals))
+            bound = max((float(each.bounds.min()) for each in grids.values()), default=0.0)
+            children.append(item.child(node, bound, grids))
         return children
 
     def _children(self, item: Open, split: Split) -> list[Open]:
@@ -306,19 +312,7 @@ class Search:
                 self._close(bound)
             else:
                 idle = item.idle_splits + 1 if bound <= item.bound * SLACK else 0
-                bound = max(item.bound, bound)
-                children.append(
-                    Open(
-                        node,
-                        item.duals,
-                        bound,
-                        grids,
-                        item.depth + 1,
-                        idle,
-                        proposals=item.proposals,
-                        swept=swept,
-                    )
-                )
+                children.append(replace(item.child(node, bound, grids), idle_splits=idle, swept=swept))
         return children
 
     def _restricted(

@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 
 import exhaustive
 import pytest
@@ -169,3 +170,21 @@ def test_with_no_design_yet_a_node_whose_milp_stalled_waits_for_the_others():
 
     assert order(stalled=False) == ["deep", "shallow"]
     assert order(stalled=True) == ["shallow", "deep"]
+
+
+def test_the_first_design_undoes_the_splits_that_were_made_out_of_turn():
+    root, other = Open("root", None, 100.0), Open("other", None, 104.0)
+    frontier = Frontier([root, other])
+    hurried = replace(frontier.pop(), hurried=root)
+    frontier.add([hurried.child("small", 101.0, {}), hurried.child("large", 102.0, {})], hurried, None)
+    small = frontier.pop()
+    frontier.add([small.child("the rest of small", 103.0, {})], small, 110.0)
+    assert sorted((each.node, each.bound) for each in frontier) == [("other", 104.0), ("root", 100.0)]
+
+
+def test_a_node_split_out_of_turn_comes_back_even_if_only_its_last_part_is_left():
+    root = Open("root", None, 100.0)
+    frontier = Frontier([root])
+    hurried = replace(frontier.pop(), hurried=root)
+    frontier.add([hurried.child("part", 101.0, {})], hurried, 110.0)
+    assert [each.node for each in frontier] == ["root"]
