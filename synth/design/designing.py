@@ -14,11 +14,12 @@ from linkwright.synth.design.assembly import result_of, unserved_faults
 from linkwright.synth.design.checking import kits_over_limit
 from linkwright.synth.design.in_the_field import field_shortfall
 from linkwright.synth.explain import binding, diagnosis
-from linkwright.synth.explain.lifted_limits import limits_that_bind, pairing_worth, standardisation_cost
+from linkwright.synth.explain.lifted_limits import limits_that_bind, pairing_worth
 from linkwright.synth.explain.remedies import remedies
 from linkwright.synth.explain.runners_up import runners_up
 from linkwright.synth.explain.sensitivity import sensitivity
 from linkwright.synth.explain.shortfalls import Shortfall, shortfalls
+from linkwright.synth.explain.standardisation import Standardisation, standardisation
 from linkwright.synth.formulation.objectives import COST, measured, unit_of
 from linkwright.synth.milp.exporting import Record
 from linkwright.synth.optimise import variations as vary
@@ -58,10 +59,11 @@ def design(
             result = _constrained(problem, options, constrain, asked_more=with_sensitivity or verify)
             with field_shortfall(result, problem) as warned:
                 return warned(result)
-        found = solve(problem, options)
-        on_solved(found.result)
-        with field_shortfall(found.result, problem) as warned:
-            result = warned(_explained(found, problem, options, with_sensitivity))
+        with standardisation(problem.network, problem.goal, options) as kits:
+            found = solve(problem, options)
+            on_solved(found.result)
+            with field_shortfall(found.result, problem) as warned:
+                result = warned(_explained(found, problem, options, kits, with_sensitivity))
         if not verify:
             return result
         from linkwright.synth.design.whole_designs import disagreement_or_doubt
@@ -289,7 +291,9 @@ def _unproven(goal: Goal, best: Optimum, status: str, options: SolveOptions) -> 
         yield f"The search {why} before it had proved this design best. The bound still holds.{remedy}"
 
 
-def _explained(found: Solved, problem: Problem, options: SolveOptions, with_sensitivity: bool) -> Result:
+def _explained(
+    found: Solved, problem: Problem, options: SolveOptions, kits: Standardisation, with_sensitivity: bool
+) -> Result:
     result, network, goal = found.result, found.network, problem.goal
     if found.best.design is None or result.cost is None:
         if not found.best.is_impossible or (problem.unserved and not problem.skip_unserved):
@@ -302,7 +306,7 @@ def _explained(found: Solved, problem: Problem, options: SolveOptions, with_sens
         *limits_that_bind(network, goal, found.best, result, options),
     )
     others = runners_up(network, goal, found.best, result.cost.total, options)
-    kits_cost, kits_range = standardisation_cost(network, goal, found.best, result.cost.total, options)
+    kits_cost, kits_range = kits.cost(network, found.best.score, result.cost.total)
     more = replace(
         result.reasons,
         binding=(*lifted, *result.reasons.binding, *kits_range),

@@ -13,8 +13,9 @@ from linkwright.models.system.network import Carrier, Network, Station
 from linkwright.problems.files.problem import Problem
 from linkwright.problems.values.errors import InputError, listed
 from linkwright.synth.results.result import Practice, Result
-from linkwright.synth.search.side_questions import alongside
+from linkwright.synth.search.side_questions import WORTH_A_FORK, alongside
 
+_LONG_CHECKS = range(100, WORTH_A_FORK.stop)  # stations
 _REMEDY = 'Write "practice: field" to design for the field, or "practice: ideal" to silence this.'
 _BROKEN_BY_KIND = {
     "off_axis": "the off-axis limit",
@@ -34,7 +35,8 @@ def field_shortfall(result: Result, problem: Problem) -> Iterator[Callable[[Resu
     if (design := result._design) is None or problem.states_practice:
         yield lambda explained: explained
         return
-    with alongside(partial(_shortfall, result, design, problem), len(design.stations)) as worked_out:
+    is_long = len(design.stations) in _LONG_CHECKS
+    with alongside(partial(_shortfall, result, design, problem), is_long) as worked_out:
 
         def warned(explained: Result) -> Result:
             found, warning = worked_out()

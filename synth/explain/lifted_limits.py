@@ -5,23 +5,20 @@ from dataclasses import replace
 from linkwright.models.system.network import Goal, Network
 from linkwright.synth.explain.binding import mask_headrooms_db
 from linkwright.synth.formulation.constraints import CONSTRAINTS, Lifted
-from linkwright.synth.formulation.objectives import COST, unit_of
-from linkwright.synth.optimise.any_size import least
-from linkwright.synth.optimise.optimum import Optimum, no_worse_than, optimise, value_of
+from linkwright.synth.formulation.objectives import unit_of
+from linkwright.synth.optimise.optimum import Optimum, optimise, value_of
 from linkwright.synth.optimise.variations import with_carriers
 from linkwright.synth.results import phrases
 from linkwright.synth.results.result import Binding, Result
 from linkwright.synth.search.minimise import is_small
 from linkwright.synth.search.options import SolveOptions
-from linkwright.synth.search.tree import Question
 
 _NEAR_DB = 10.0  # a mask further off than this is not worth a second design
-_LEAST_WORK_FOR_KITS = 2500.0  # or as much as the run has taken so far
 
 
 def _is_worth_lifting(lifted: Lifted, result: Result) -> bool:
     if lifted.kind != "mask":
-        return lifted.kind != "kits"  # which `standardisation_cost` prices
+        return lifted.kind != "kits"  # which `Standardisation` prices
     transponder = lifted.network.transponders[lifted.subject]
     still_held = {"off-axis": transponder.off_axis_limit, "flux": transponder.flux_limit}
     carriers = [each for each in result.carriers.values() if each.transponder == lifted.subject]
@@ -51,28 +48,6 @@ def limits_that_bind(
                     )
                 )
     return found
-
-
-def standardisation_cost(
-    network: Network, goal: Goal, best: Optimum, cost: float, options: SolveOptions
-) -> tuple[float | None, list[Binding]]:
-    """What the limits on `kits` add to the total, for the same value of the objective.
-
-    Where that takes long, there is no figure, but a line with its proven range.
-    """
-    if not network.kit_limits or options.spent:
-        return None, []
-    options.tell("Designing with any number of kits, to compare")
-    unlimited, limits = no_worse_than(replace(network, kit_limits={}), goal, best.score)
-    with options.for_at_most(max(options.work, _LEAST_WORK_FOR_KITS)):
-        cheaper = least(unlimited, Question(COST, limits, cost), options)
-        cut_short = options.spent
-    savings = [max(cost - each, 0.0) for each in (cheaper.value, cheaper.bound)]
-    if not cut_short:
-        return savings[0], []
-    low, high = (phrases.amount(each, network.currency) for each in savings)
-    words = f"The limit on different kits costs between {low} and {high}"
-    return None, [Binding("limit", "kits", words)] * (not options.spent)
 
 
 def pairing_worth(network: Network, goal: Goal, result: Result, options: SolveOptions) -> list[Binding]:

@@ -15,6 +15,7 @@ from linkwright.synth.milp.matrix import end_solver_threads
 
 Answer = TypeVar("Answer")
 
+LOOK_UP_EVERY_S = 0.05  # from waiting, for a Ctrl-C
 _MOST_WORKERS_ON_WINDOWS = 61
 
 
@@ -52,7 +53,7 @@ def local_executor(tasks: int) -> Iterator[Executor]:
 
 
 @contextmanager
-def in_a_fork(work: Callable[[], Answer]) -> Iterator[Callable[[], Answer]]:
+def in_a_fork(work: Callable[[], Answer], is_stopped: Callable[[], bool]) -> Iterator[Callable[[], Answer]]:
     """Gives what waits for the answer. It starts no thread, as a pool would, so more forks may follow."""
     end_solver_threads()
     context = multiprocessing.get_context("fork")
@@ -64,10 +65,12 @@ def in_a_fork(work: Callable[[], Answer]) -> Iterator[Callable[[], Answer]]:
             sender.send(work())
 
     def wait() -> Answer:
-        """Work that failed there is done again here, so that its error is raised as usual."""
+        """Work that failed there is done again here, so that its error, or a stop, is met as usual."""
         with suppress(EOFError, OSError):
-            answer: Answer = answers.recv()
-            return answer
+            while not is_stopped():
+                if answers.poll(LOOK_UP_EVERY_S):
+                    answer: Answer = answers.recv()
+                    return answer
         return work()
 
     fork = context.Process(target=send, daemon=True)

@@ -14,9 +14,7 @@ from linkwright.synth.search.options import SolveOptions
 
 Answer = TypeVar("Answer")
 
-_WORTH_A_FORK = range(9, 1002)  # stations. Fewer are done sooner, and more take much memory in each process
-_WORTH_A_FORK_ALONE = range(100, _WORTH_A_FORK.stop)
-_LOOK_UP_EVERY_S = 0.05  # from waiting, for a Ctrl-C
+WORTH_A_FORK = range(9, 1002)  # stations. Fewer are done sooner, and more take much memory in each process
 
 _may_fork = False
 _forked: Sequence[Callable[[], Any]] = ()  # a fork inherits these, which no pickle could carry
@@ -60,7 +58,7 @@ def _from_forks(
     """In order. Closing this ends the forks."""
     from concurrent.futures import BrokenExecutor, wait
 
-    from linkwright.synth.search.processes import local_executor
+    from linkwright.synth.search.processes import LOOK_UP_EVERY_S, local_executor
 
     global _forked
     _forked, progress, options.progress = questions, options.progress, None
@@ -69,7 +67,7 @@ def _from_forks(
             futures = [pool.submit(_forked_question, number) for number in range(len(questions))]
             options.progress = progress
             for question, future in zip(questions, futures, strict=True):
-                while not wait([future], _LOOK_UP_EVERY_S).done:
+                while not wait([future], LOOK_UP_EVERY_S).done:
                     if options.interrupted:
                         raise GeneratorExit
                 yield question() if isinstance(future.exception(), BrokenExecutor) else future.result()
@@ -84,7 +82,7 @@ def answers(
 ) -> list[Answer]:
     """Of the first questions, until the work or time is spent. Each comes with the words for its status."""
     asked = [partial(_afresh, question, options) for _, question in questions]
-    forks = _may_fork and stations in _WORTH_A_FORK and min(len(asked), core_count()) > 1
+    forks = _may_fork and stations in WORTH_A_FORK and min(len(asked), core_count()) > 1
     found, work = list[Answer](), options.work
     with closing(_from_forks(asked, options) if forks else (each() for each in asked)) as coming:
         for words, _ in questions:
@@ -100,12 +98,36 @@ def answers(
 
 
 @contextmanager
-def alongside(work: Callable[[], Answer], stations: int) -> Iterator[Callable[[], Answer]]:
+def alongside(
+    work: Callable[[], Answer], is_long: bool, is_stopped: Callable[[], bool] = lambda: False
+) -> Iterator[Callable[[], Answer]]:
     """Gives what returns the answer, of work that shares nothing with the search. A fork may start on it."""
-    if not (_may_fork and stations in _WORTH_A_FORK_ALONE and core_count() > 1):
+    if not (_may_fork and is_long and core_count() > 1):
         yield work
         return
     from linkwright.synth.search.processes import in_a_fork
 
-    with in_a_fork(work) as answer:
+    with in_a_fork(work, is_stopped) as answer:
+        yield answer
+
+
+@contextmanager
+def from_scratch(
+    question: Callable[[], Answer], options: SolveOptions, stations: int
+) -> Iterator[Callable[[], Answer]]:
+    """`alongside` for a search. It goes as in a new run, and in silence, whenever it is worked."""
+
+    def blank() -> Answer:
+        kept = options.progress, options.watch
+        options.forget()
+        options.work, options.progress, options.watch = 0.0, None, None
+        try:
+            return question()
+        finally:
+            options.progress, options.watch = kept
+
+    def work() -> Answer:
+        return _afresh(blank, options)[0]
+
+    with alongside(work, stations in WORTH_A_FORK, lambda: options.interrupted) as answer:
         yield answer

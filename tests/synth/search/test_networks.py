@@ -12,7 +12,7 @@ from random_problems import small_network
 
 import linkwright
 from linkwright.synth.design.designing import solve
-from linkwright.synth.explain import lifted_limits
+from linkwright.synth.explain import standardisation
 from linkwright.synth.search.options import SolveOptions
 
 MODES = {
@@ -77,10 +77,10 @@ def test_a_comparison_of_kits_that_is_cut_short_gives_a_true_range(cities, work,
     problem, options = linkwright.load("example:cities", MODES["kits"]), SolveOptions()
     found = solve(problem, options)
     total, options.work = found.result.cost.total, 0.0
-    monkeypatch.setattr(lifted_limits, "_LEAST_WORK_FOR_KITS", work)
-    figure, (line,) = lifted_limits.standardisation_cost(
-        problem.network, problem.goal, found.best, total, options
-    )
+    monkeypatch.setattr(standardisation, "_LEAST_WORK", work)
+    monkeypatch.setattr(standardisation, "_WORK_PER_STATION", 0)
+    with standardisation.standardisation(problem.network, problem.goal, options) as kits:
+        figure, (line,) = kits.cost(problem.network, found.best.score, total)
     low, high = (float(each.replace(",", "")) for each in re.findall(r"([\d,.]+) USD", line.text))
     assert figure is None and not options.spent
     assert low - 1e-4 * total <= total - cities.cost.total <= high + 1

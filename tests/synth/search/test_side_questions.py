@@ -13,7 +13,7 @@ from random_problems import star
 from linkwright.cli import commands
 from linkwright.synth.results.errors import DesignFault
 from linkwright.synth.search.options import SolveOptions
-from linkwright.synth.search.side_questions import alongside, answers, forks_allowed
+from linkwright.synth.search.side_questions import alongside, answers, forks_allowed, from_scratch
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
 
@@ -76,7 +76,7 @@ def test_an_interrupt_keeps_the_answers_so_far_and_leaves_no_fork(cores):
 
 
 def test_work_alongside_is_done_in_a_fork_where_there_is_a_core_for_it(cores):
-    with alongside(os.getpid, stations=200) as answer:
+    with alongside(os.getpid, is_long=True) as answer:
         assert asked([lambda: 1, lambda: 2], SolveOptions()) == [1, 2]
         assert (answer() == os.getpid()) == (cores == 1)
 
@@ -84,16 +84,44 @@ def test_work_alongside_is_done_in_a_fork_where_there_is_a_core_for_it(cores):
 @pytest.mark.parametrize("trouble", [lambda: os._exit(9), lambda: 1 / 0])
 def test_work_that_fails_in_its_fork_is_done_again(cores, trouble, capfd):
     parent = os.getpid()
-    with alongside(lambda: 5 if os.getpid() == parent else trouble(), stations=200) as answer:
+    with alongside(lambda: 5 if os.getpid() == parent else trouble(), is_long=True) as answer:
         assert answer() == 5
     assert capfd.readouterr().err == ""
 
 
 def test_work_alongside_that_is_not_waited_for_leaves_no_fork(cores):
     before = set(psutil.Process().children())
-    with pytest.raises(KeyboardInterrupt), alongside(lambda: time.sleep(600), stations=200):
+    with pytest.raises(KeyboardInterrupt), alongside(lambda: time.sleep(600), is_long=True):
         raise KeyboardInterrupt
     assert set(psutil.Process().children()) <= before
+
+
+def test_a_search_from_scratch_sees_nothing_of_the_one_beside_it_and_leaves_it_as_it_was(cores):
+    options = SolveOptions(progress=print)
+
+    def question():
+        seen = options.work, options.last_design, options.last_duals, options.progress
+        options.work, options.last_design = 99, "another"
+        return os.getpid(), *seen
+
+    with from_scratch(question, options, stations=20) as answer:
+        options.work, options.last_design, options.last_duals = 5, "the best", {"cost": 1}
+        pid, *seen = answer()
+    assert seen == [0, None, {}, None] and (pid == os.getpid()) == (cores == 1)
+    assert (options.work, options.last_design, options.progress) == (5, "the best", print)
+
+
+def test_an_interrupt_ends_the_wait_for_a_search_from_scratch(cores):
+    options = SolveOptions()
+
+    def endless():
+        while not options.spent:
+            time.sleep(0.01)
+        return "stopped"
+
+    with from_scratch(endless, options, stations=20) as answer:
+        options.interrupted = True
+        assert answer() == "stopped"
 
 
 @pytest.mark.parametrize(
@@ -101,15 +129,17 @@ def test_work_alongside_that_is_not_waited_for_leaves_no_fork(cores):
     [
         (["limits.bandwidth=1 MHz"], "remedies"),
         (["maximise=margin", "limits.bandwidth=5 MHz"], "runners_up"),
+        (["stations.remotes.kits=1"], "standardisation_cost"),
     ],
 )
 def test_a_result_is_the_same_on_one_core_as_on_two(changes, reasons, tmp_path, monkeypatch):
     path, printed = tmp_path / "star.yaml", []
     path.write_text(json.dumps(star(2, count=9)))
-    monkeypatch.setattr("linkwright.synth.search.side_questions._WORTH_A_FORK_ALONE", range(100))
+    monkeypatch.setattr("linkwright.synth.design.in_the_field._LONG_CHECKS", range(100))
     for count in (1, 2):
         monkeypatch.setattr("linkwright.synth.search.side_questions.core_count", lambda count=count: count)
         arguments = ["design", str(path), "--json", "--gap=0.5%", *(f"--set={each}" for each in changes)]
         printed.append(json.loads(CliRunner().invoke(commands, arguments).stdout))
     assert printed[0] == printed[1]
-    assert len(printed[0]["reasons"][reasons]) >= 2
+    found = printed[0]["reasons"][reasons]
+    assert (len(found) if isinstance(found, list) else found) >= 2
