@@ -139,9 +139,13 @@ def _choose_remotes(network: Network) -> set[str]:
 
 
 class Decomposition:
-    def __init__(self, network: Network, like: "Decomposition | None" = None) -> None:
-        """`like` lends its tables. Its network may differ only in its rates, margins and outages."""
+    def __init__(self, network: Network, like: "Decomposition | None" = None, *, lumps: bool = False) -> None:
+        """`like` lends its tables. Its network may differ only in its rates, margins and outages.
+
+        With `lumps`, which `like` overrules, each group of remotes may have a `Lump`.
+        """
         self.network = network
+        self.lumps: bool = lumps if like is None else like.lumps
         self._tables: dict[tuple[str, str], Table] = {}  # by the first link's carrier and receiver
         if like is None:
             self.channels = channels_of(network)
@@ -225,11 +229,16 @@ class Decomposition:
             alike[part_played(station)].append(station)
             groups[station.group].append(station)
         sent = self.network.carriers_sent
+        # A site that is a hub has no lump, so `kits` would count its dear antenna and a remote's as two.
+        lumped = {
+            group: self.lumps and group is not None and all(each.name in self._remotes for each in sites)
+            for group, sites in groups.items()
+        }
         classes = []
         for stations in alike.values():
             first, is_hub = stations[0], stations[0].name not in self._remotes
             peers = stations if is_hub or first.group is None else groups[first.group]
-            kits = Kits(stations, peers, several=first.name in shared)
+            kits = Kits(stations, peers, several=first.name in shared, lumps=lumped[first.group])
             classes.append(StationClass(stations, kits, is_hub, sent[first.name]))
         return classes
 

@@ -12,19 +12,9 @@ from linkwright.models.budget.cost import extras
 from linkwright.models.maths.arrays import Array, Flags, Indices, column, from_db
 from linkwright.models.system.equipment import Dish, Hpa, Lnb, Part
 from linkwright.models.system.network import Station
+from linkwright.synth.candidates.antennas import Antenna, antennas_of, lump_among
 
 Item = TypeVar("Item")
-
-
-@dataclass(frozen=True, kw_only=True)
-class DishSpan(Dish):
-    """Stands for every size from `smallest_m` up: as cheap as the cheapest and as good as the best."""
-
-    smallest_m: float
-
-    @property
-    def least_m(self) -> float:
-        return self.smallest_m
 
 
 def _distinct(lists: Iterable[Sequence[Item]]) -> dict[int, Sequence[Item]]:
@@ -65,22 +55,7 @@ class Chain:
 
 
 _NO_PART = (None,)
-
-
-Antenna = tuple[Dish | None, bool]  # a dish, and whether it tracks
 Kit = tuple[Antenna, Lnb | None, float]  # with a UPC range
-
-
-def antennas_of(stations: Iterable[Station]) -> list[list[Antenna]]:
-    """Those that each station may take. Stations with the same choice get the very same list."""
-    alike: dict[Hashable, list[Antenna]] = {}
-    found = []
-    for each in stations:
-        key = id(each.dishes), each.trackings, each.largest_fixed_m
-        if key not in alike:
-            alike[key] = [(dish, mount) for dish in each.dishes or _NO_PART for mount in each.mounts(dish)]
-        found.append(alike[key])
-    return found
 
 
 class Kits:
@@ -90,14 +65,24 @@ class Kits:
     """
 
     def __init__(
-        self, stations: Sequence[Station], peers: Sequence[Station], *, several: bool = False
+        self,
+        stations: Sequence[Station],
+        peers: Sequence[Station],
+        *,
+        several: bool = False,
+        lumps: bool = False,
     ) -> None:
         """`peers` include `stations`; sets of stations with the same peers number their kits alike.
 
-        `several` is true where the HPA carries more than one carrier.
+        `several` is true where the HPA carries more than one carrier. `lumps` lets one antenna, the last,
+        stand for the dear ones.
         """
         # The fixed ones come first, so that kits with near numbers are alike and are wanted together.
         self.antennas = sorted(union_of(antennas_of(peers)), key=lambda antenna: antenna[1])
+        self.lump = lump_among(self.antennas, peers) if lumps else None
+        if self.lump:
+            apart = [each for each in self.antennas if each not in self.lump.antennas]
+            self.antennas = [*apart, self.lump.stand_in]
         self.dishes: list[Dish | None] = list(dict.fromkeys(dish for dish, _ in self.antennas))
         self.lnbs: list[Lnb | None] = union_of(station.lnbs or _NO_PART for station in peers)
         self.upcs_db = union_of(station.upcs_db for station in peers)
@@ -131,20 +116,32 @@ class Kits:
         for each in stations:
             key = each.fixed_cost, each.upc_price, each.tracking_price, each.owned
             if key not in rows:
-                prices = [
-                    [sum(extras(each, dish, upc_db, tracks).values()) for upc_db in self.upcs_db]
-                    for dish, tracks in self.antennas
-                ]
-                rows[key] = np.array(prices, float)[self.antenna, self.upc]
+                prices = np.array(
+                    [
+                        [sum(extras(each, dish, upc_db, tracks).values()) for upc_db in self.upcs_db]
+                        for dish, tracks in self.antennas
+                    ],
+                    float,
+                )
+                prices[-1] += self.lump.extra_price(each) if self.lump else 0.0
+                rows[key] = prices[self.antenna, self.upc]
             found.append(each.kits_bought * rows[key])
         return np.array(found)
 
     def _allowed(self, stations: Sequence[Station]) -> Flags:
+        offered = antennas_of(stations)
+        antennas = held_by(offered, self.antennas)
+        if self.lump:
+            antennas[:, -1] = held_by(offered, self.lump.antennas).any(axis=1)
         return (
-            held_by(antennas_of(stations), self.antennas)[:, self.antenna]
+            antennas[:, self.antenna]
             & held_by((station.lnbs or _NO_PART for station in stations), self.lnbs)[:, self.lnb]
             & held_by((station.upcs_db for station in stations), self.upcs_db)[:, self.upc]
         )
+
+    def takes_the_lump(self, kits: Indices) -> bool:
+        """Whether any of them has its stand-in."""
+        return self.lump is not None and bool((self.antenna[kits] == len(self.antennas) - 1).any())
 
     def left_to(self, stations: Sequence[Station]) -> "Kits":
         """The same numbering, for these stations with fewer antennas, LNBs or UPC ranges."""

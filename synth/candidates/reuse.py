@@ -7,8 +7,8 @@ from copy import copy
 from dataclasses import replace
 
 from linkwright.models.system.network import Carrier, Network, Station
+from linkwright.synth.candidates.antennas import antennas_of
 from linkwright.synth.candidates.decomposition import Decomposition, StationClass, offered
-from linkwright.synth.candidates.kits import antennas_of
 
 _KEPT_DECOMPOSITIONS = 2
 
@@ -98,12 +98,16 @@ def _asks_otherwise(network: Network, like: Network) -> bool:
     )
 
 
-def decomposition_for(network: Network, kept: list[Decomposition]) -> Decomposition:
-    """`kept` holds the last decompositions that were worked out afresh, the newest first."""
+def decomposition_for(network: Network, kept: list[Decomposition], *, lumps: bool = False) -> Decomposition:
+    """`kept` holds the last decompositions that were worked out afresh, the newest first.
+
+    Once one has gone without `lumps`, so do the next.
+    """
     for wider in kept:
         if _is_within(network, wider.network):
             return wider if network is wider.network else _narrowed(wider, network)
     like = next((each for each in kept if _asks_otherwise(network, each.network)), None)
+    lumps = lumps and all(each.lumps for each in kept)
     del kept[_KEPT_DECOMPOSITIONS - 1 :]
-    kept.insert(0, Decomposition(network, like))
+    kept.insert(0, Decomposition(network, like, lumps=lumps))
     return kept[0]

@@ -12,8 +12,9 @@ from linkwright.models.link.modes import modcods_of, modes
 from linkwright.models.maths.arrays import Array, from_db, take
 from linkwright.models.system.modcods import Modcod
 from linkwright.models.system.network import MAXIMISED, Carrier, Goal, Network, Station
+from linkwright.synth.candidates.antennas import antennas_of
 from linkwright.synth.candidates.decomposition import fits_its_band
-from linkwright.synth.candidates.kits import Kits, antennas_of
+from linkwright.synth.candidates.kits import Kits
 from linkwright.synth.candidates.required_power import Table
 from linkwright.synth.formulation.ceilings import share_ceiling
 

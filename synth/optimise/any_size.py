@@ -14,7 +14,7 @@ import numpy as np
 from linkwright.models.budget.forward import work_budget
 from linkwright.models.system.equipment import Dish, Hpa, SizeRange
 from linkwright.models.system.network import Network, Station
-from linkwright.synth.candidates.kits import DishSpan
+from linkwright.synth.candidates.antennas import DishSpan
 from linkwright.synth.optimise.sample import start_from_a_sample
 from linkwright.synth.optimise.variations import holding, with_station, with_stations
 from linkwright.synth.results.errors import confirm_bound

@@ -5,12 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from linkwright.models.system.network import Network, Quantity
+from linkwright.synth.candidates.antennas import LumpTaken
+from linkwright.synth.candidates.decomposition import Decomposition
 from linkwright.synth.candidates.reuse import decomposition_for
 from linkwright.synth.formulation.node import HubKits, hub_kits_in
 from linkwright.synth.formulation.objectives import COST
 from linkwright.synth.formulation.solutions import Solution, design_of
 from linkwright.synth.search.options import DEFAULT_GAP, SolveOptions
-from linkwright.synth.search.tree import SMALL_NETWORK_STATIONS, Question, Search
+from linkwright.synth.search.tree import SMALL_NETWORK_STATIONS, Found, Question, Search
 
 EXACT_GAP = 1e-7
 
@@ -50,9 +52,18 @@ def least_listed(
 ) -> Least:
     """The search on one network. Its tables and its design are kept in `options` for the next."""
     gap = gap_for(network, options) if gap is None else gap
-    options.work += 5 + len(network.stations) / 2
-    decomposition = decomposition_for(network, options.decompositions)
-    found = Search(decomposition, question, options, max(gap, EXACT_GAP)).run()
+
+    def searched(*, lumps: bool) -> tuple[Decomposition, Found]:
+        options.work += 5 + len(network.stations) / 2
+        decomposition = decomposition_for(network, options.decompositions, lumps=lumps)
+        return decomposition, Search(decomposition, question, options, max(gap, EXACT_GAP)).run()
+
+    try:
+        # Any other measure is mostly least with the largest dishes.
+        decomposition, found = searched(lumps=question.measure == COST and not is_small(network))
+    except LumpTaken:
+        options.decompositions.clear()
+        decomposition, found = searched(lumps=False)
     if found.solution is None:
         return Least(None, math.inf, found.bound)
     options.last_design = design_of(found.solution)
