@@ -291,8 +291,9 @@ def _prices(network, kits, hpas):
             for kind, (part, count) in bought[name].items()
         }
         dish, _, upc_db, tracks = kits[name]
-        extras = station.fixed_cost + station.upc_price * (upc_db > 0)
-        extras += station.tracking_price * (tracks and not dish.tracking)
+        extras = station.fixed_cost * ("fixed_cost" not in station.owned)
+        extras += station.upc_price * (upc_db > 0 and "upc" not in station.owned)
+        extras += station.tracking_price * (tracks and not dish.tracking and "tracking" not in station.owned)
         prices[name] = each.get("dish", 0), sum(each.values()) + _copies(station) * extras
     return prices
 

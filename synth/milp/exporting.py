@@ -66,7 +66,7 @@ def _restricted_text(solution: Solution, suffix: str) -> tuple[list[str], str]:
         f"Linkwright's model for the least {usage.measures[0]}, in currency, W or Hz.",
         "What the search branches on is fixed at the best design's: a hub's dish, LNB and UPC,",
         "a broadcast carrier's MODCOD, and the price tiers.",
-        "The other candidates have the least reduced costs.",
+        "The other candidates have the least reduced costs. One antenna may stand for a group's dear ones.",
         *(f"{name}: {each.meaning}" for name, each in CONSTRAINTS.items()),
     ]
     return notes, Model(Scope(usage, node, solution.activities), listed, 1.0).matrix.text(suffix)
