@@ -200,6 +200,14 @@ class Decomposition:
         pool = pool_of(carried.carriers[0] if isinstance(carried, DedicatedCarrier) else carried.carrier)
         return "modcod", pool if pool in self.shared_modcods else carried
 
+    def _lumped_groups(self) -> set[str | None]:
+        stations = self.network.stations
+        # A hub has no lump, so `kits` would count its dear antenna and a remote's as two.
+        apart = {name for name in stations if name not in self._remotes}
+        # At a fixed power, an antenna that is aimed less well may be the one to keep a mask.
+        apart |= {each.sender for each in self.network.carriers.values() if each.sender and each.power}
+        return {each.group for each in stations.values()} - {None, *(stations[name].group for name in apart)}
+
     def _classes(self, owned: dict[str, list[Carrier]], received: dict[str, list[str]]) -> list[StationClass]:
         shared = self.network.shared_hpas
 
@@ -229,16 +237,12 @@ class Decomposition:
             alike[part_played(station)].append(station)
             groups[station.group].append(station)
         sent = self.network.carriers_sent
-        # A site that is a hub has no lump, so `kits` would count its dear antenna and a remote's as two.
-        lumped = {
-            group: self.lumps and group is not None and all(each.name in self._remotes for each in sites)
-            for group, sites in groups.items()
-        }
+        lumped = self._lumped_groups() if self.lumps else set()
         classes = []
         for stations in alike.values():
             first, is_hub = stations[0], stations[0].name not in self._remotes
             peers = stations if is_hub or first.group is None else groups[first.group]
-            kits = Kits(stations, peers, several=first.name in shared, lumps=lumped[first.group])
+            kits = Kits(stations, peers, several=first.name in shared, lumps=first.group in lumped)
             classes.append(StationClass(stations, kits, is_hub, sent[first.name]))
         return classes
 

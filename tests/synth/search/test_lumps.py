@@ -107,14 +107,17 @@ def test_a_site_has_the_lump_only_if_it_may_take_one_of_its_antennas():
     assert kits.allowed[:3, -1].tolist() == [False, True, True]
 
 
-def test_a_group_with_a_hub_among_its_sites_has_no_lump():
-    source = star(0) | {"catalogue": {}}
-    lumped = []
-    for more in ({}, {"across": {"from": "remotes/s0", "to": "remotes/s1", "rate": "1 Mbit/s"}}):
-        source["carriers"] |= more
-        classes = Decomposition(linkwright.load(source).network, lumps=True).classes
-        lumped.append(any(each.kits.lump for each in classes))
-    assert lumped == [True, False]
+@pytest.mark.parametrize(
+    ("changes", "has_one"),
+    [
+        ({"carriers.out.power": {"share": "20 %"}}, True),
+        ({"carriers.in.power": {"hpa_output": "2 W"}}, False),
+        ({"carriers.across": {"from": "remotes/s0", "to": "remotes/s1", "rate": "1 Mbit/s"}}, False),
+    ],
+)
+def test_a_group_with_a_fixed_power_or_with_a_hub_among_its_sites_has_no_lump(changes, has_one):
+    network = linkwright.load(star(0) | {"catalogue": {}}, changes).network
+    assert any(each.kits.lump for each in Decomposition(network, lumps=True).classes) == has_one
 
 
 @pytest.mark.parametrize("seed", range(800, 828))
@@ -153,8 +156,9 @@ def test_no_figure_of_a_lumped_antenna_is_better_than_its_stand_ins(seed):
         {"longitude": 108 + away, "eirp_density": "-24 dBW/Hz", "uplink_density": "-52 dBW/Hz"}
         for away in dice.sample([-21, -6, -2, 1, 3, 19], 2)
     ]
-    source["carriers"]["in"] |= {"power": {"hpa_output": "2 W"}} if seed % 4 == 0 else {}
-    source["stations"]["remotes"] |= dice.choice([{}, {}, {"pointing_error": 0.3}, {"tracking": False}])
+    source["stations"]["remotes"] |= dice.choice(
+        [{}, {}, {"pointing_error": 0.3}, {"tracking": False}][: 4 - (seed % 3 == 2)]
+    )
     network = linkwright.load(source | {"practice": "field" if seed % 5 else "ideal"}).network
     (lumped, stand_ins), (whole, reals) = (
         ends_of(Decomposition(network, lumps=each)) for each in (True, False)
