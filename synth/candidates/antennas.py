@@ -38,7 +38,7 @@ def antennas_of(stations: Iterable[Station]) -> list[list[Antenna]]:
 
 
 class LumpTaken(Exception):
-    """A design has taken a `Lump`, and so is no real one. The search must start again without."""
+    """A site has picked a `Lump`, which is no real antenna. The search must start again without."""
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from linkwright.models.maths.arrays import Array, Flags, Indices
+from linkwright.synth.candidates.antennas import LumpTaken
 from linkwright.synth.candidates.decomposition import (
     BroadcastCarrier,
     DedicatedCarrier,
@@ -38,6 +39,11 @@ class Assignment:
             dedicated.chain_of_kit[self.kit[station_class]],
             self.modcod[dedicated],
         )
+
+    def refuse_lumps(self) -> None:
+        """Raises `LumpTaken` if any station has a stand-in for its dear antennas."""
+        if any(each.kits.takes_the_lump(kit) for each, kit in self.kit.items()):
+            raise LumpTaken
 
     def received(self, reception: Reception) -> tuple[Indices, Indices]:
         receivers = reception.station_class

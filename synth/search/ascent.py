@@ -146,4 +146,6 @@ class Ascent:
             if isinstance(anew := self._price_exactly(node, best.duals, grids, None, precise=precise), float):
                 return anew
             best, grids = anew, anew.grids
+        if item.depth == 0 and not self.incumbent.exists:
+            best.relaxed.assignment.refuse_lumps()  # a design would too, when more work had gone to waste
         return replace(best, bound=bound, grids=grids, proposals=tuple(proposals[-_KEPT_PROPOSALS:]))

@@ -4,7 +4,6 @@ import logging
 import math
 
 from linkwright.synth.bounds.pricing import Duals
-from linkwright.synth.candidates.antennas import LumpTaken
 from linkwright.synth.formulation.assignments import SLACK, Assignment, closes_exactly, refine
 from linkwright.synth.formulation.node import Node
 from linkwright.synth.formulation.objectives import weight_per_leased_hz, weight_per_share
@@ -80,8 +79,7 @@ class Incumbent:
             solution = settle(self.usage, node, assignment) if closes else None
         if solution is None or solution.value >= self.value:
             return False
-        if any(each.kits.takes_the_lump(kit) for each, kit in assignment.kit.items()):
-            raise LumpTaken
+        assignment.refuse_lumps()
         confirm_bound(min(bound, self.elsewhere), solution.value, "A design")
         self.best, self.value = solution, solution.value
         self.options.last_duals[self.usage.measures[0]] = duals.rows

@@ -2,6 +2,7 @@
 
 import json
 import random
+from functools import partial
 
 import exhaustive
 import pytest
@@ -18,6 +19,7 @@ from linkwright.synth.candidates.kits import Kits
 from linkwright.synth.candidates.reuse import decomposition_for
 from linkwright.synth.design.designing import design
 from linkwright.synth.formulation.solutions import design_of
+from linkwright.synth.search.frontier import Open
 from linkwright.synth.search.options import SolveOptions
 from linkwright.synth.search.tree import Question, Search
 
@@ -129,7 +131,12 @@ def test_the_design_is_the_best_whether_or_not_it_takes_a_dear_antenna(seed, mon
     exhaustive.assert_equal(in_the_field(source, seed) if seed % 2 else source)
 
 
-def test_a_site_that_needs_a_dear_antenna_gets_a_real_one_and_no_stand_in_is_ever_shown():
+@pytest.mark.parametrize("seen_at_the_root", [True, False])
+def test_a_site_that_needs_a_dear_antenna_gets_a_real_one_and_no_stand_in_is_shown(
+    seen_at_the_root, monkeypatch
+):
+    if not seen_at_the_root:
+        monkeypatch.setattr("linkwright.synth.search.tree.Open", partial(Open, depth=1))
     source = star(2, count=9) | {"catalogue": {}}
     source["stations"]["remotes"]["sites"][0] |= {"dish": ["3.8 m", "4.5 m", "9 m"]}
     options, shown = SolveOptions(gap=0.01), []
