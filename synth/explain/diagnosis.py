@@ -25,6 +25,7 @@ from linkwright.synth.search.minimise import Question, any_design
 from linkwright.synth.search.options import SolveOptions
 
 _MOST_RELIEF_DB = 60.0
+_ROUGH_GAP, _FINE_GAP, _WORK_FOR_THE_LAST_DIGIT = 1e-2, 1e-3, 1000.0
 
 
 def unservable_sites(network: Network, failing: list[Shortfall]) -> dict[str, str]:
@@ -105,7 +106,11 @@ def _together(network: Network, options: SolveOptions) -> tuple[Fault, ...]:
         return vary.with_margins(network, Quantity("margin"), lambda own_db: own_db - float(to_db(relief)))
 
     bracket = Bracket(relieved, {}, options)
-    bracket.bisect(1.0, float(from_db(_MOST_RELIEF_DB)), 1e-3)
+    bracket.bisect(1.0, float(from_db(_MOST_RELIEF_DB)), _ROUGH_GAP)
+    if bracket.found is not None:
+        # Each of the last steps may be a whole proof, and all that they add is a hundredth of a dB.
+        with options.for_at_most(_WORK_FOR_THE_LAST_DIGIT):
+            bracket.bisect(max(bracket.proven, 1.0), bracket.score, _FINE_GAP)
     if bracket.found is None or bracket.found.design is None:
         return (
             Fault(
@@ -132,7 +137,6 @@ def _together(network: Network, options: SolveOptions) -> tuple[Fault, ...]:
     fullest = max(loads, key=lambda words: loads[words] or 0)
     cause = f": {fullest} runs out" if (loads[fullest] or 0) > 0.98 else ""
     names = list(dict.fromkeys(each.group or each.name for each in network.carriers.values()))
-    reason = (
-        f"each link closes alone, but together their margins are {decibels(short_db)} short at best{cause}"
-    )
+    short = "about " * (bracket.score > max(bracket.proven, 1.0) * (1 + _FINE_GAP)) + decibels(short_db)
+    reason = f"each link closes alone, but together their margins are {short} short at best{cause}"
     return (Fault(", ".join(names), reason, short_db, "together"),)

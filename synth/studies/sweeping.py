@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor, Future
 from contextlib import nullcontext
@@ -11,12 +12,15 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from linkwright.models.budget.figures import Fault
+from linkwright.models.maths.cores import slices
 from linkwright.problems.files.problem import Input, Problem, read_problem
 from linkwright.problems.syntax.overrides import SOURCE
 from linkwright.problems.values.errors import BadValue, InputError, Kind, Mistake, quoted
 from linkwright.problems.values.ranges import MOST_SWEEP_POINTS, sweep_values
+from linkwright.synth.candidates.decomposition import Decomposition
 from linkwright.synth.design.assembly import result_of
 from linkwright.synth.design.designing import solve
+from linkwright.synth.optimise.variations import has_any_size
 from linkwright.synth.results.restoring import result_from
 from linkwright.synth.results.result import FORMAT_VERSION, Point, Row, Study
 from linkwright.synth.search.options import SolveOptions
@@ -25,9 +29,11 @@ from linkwright.synth.studies.journal import Journal
 from linkwright.synth.studies.workers import Cluster, loss_behind
 
 Vary = Mapping[str, str | Iterable[Any]] | Sequence[str]
+_Pending = Future[list[Row]]  # a run's results
 
 _POLL_S = 1.0
 _OPTION = "--vary"
+_LONGEST_RUN, _LEAST_RUNS = 10, 10
 
 
 def _axes(vary: Vary) -> dict[str, list[Any]]:
@@ -91,10 +97,30 @@ def _check_values(problem: Problem, axes: dict[str, list[Any]]) -> None:
         raise InputError(*found)
 
 
-def solve_point(given: Input, values: Row, gap: float, time_limit_s: float) -> Row:
+def _runs(problem: Problem, axes: dict[str, list[Any]], grid: dict[str, Row]) -> list[dict[str, Row]]:
+    """The points that are solved in turn: those of a single link that differ only in a rate or a margin.
+
+    Its tables are most of a point's work, and hold for them all. The runs depend on nothing but the grid.
+    """
+    network, most = problem.network, min(_LONGEST_RUN, len(grid) // _LEAST_RUNS)
+    along = [path for path in axes if path.rpartition(".")[2] in ("rate", "margin")]
+    if not along or most < 2 or len(network.stations) > 2 or has_any_size(network):
+        return [{key: values} for key, values in grid.items()]
+    longest, rows = max(along, key=lambda path: len(axes[path])), defaultdict(list)
+    for key, values in grid.items():
+        rows[json.dumps(values | {longest: None})].append(key)
+    return [{key: grid[key] for key in row[some]} for row in rows.values() for some in slices(len(row), most)]
+
+
+def solve_run(given: Input, points: list[Row], gap: float, time_limit_s: float) -> list[Row]:
     """Runs in a worker, which may be on another machine, so it takes the input and returns JSON."""
+    tables: list[Decomposition] = []
+    return [_solved(given, each, SolveOptions(gap, time_limit_s, decompositions=tables)) for each in points]
+
+
+def _solved(given: Input, values: Row, options: SolveOptions) -> Row:
     try:
-        return solve(read_problem(given, values), SolveOptions(gap, time_limit_s)).result.to_dict()
+        return solve(read_problem(given, values), options).result.to_dict()
     except InputError as error:
         faults = tuple(
             Fault(
@@ -117,7 +143,8 @@ def sweep(problem: Problem, vary: Vary, executor: Executor | None, options: Solv
     journal = Journal(problem.fingerprint, problem.source, list(axes), options.gap, options.time_limit_s)
     done = journal.read()
     resumed, notes = sum(key in done for key in keys), []
-    waiting = {key: values for key, values in zip(keys, grid, strict=True) if key not in done}
+    runs = _runs(problem, axes, dict(zip(keys, grid, strict=True)))
+    waiting = [run for run in runs if not run.keys() <= done.keys()]
     try:
         _solve_all(problem, waiting, executor, options, journal, done)
         journal.discard()
@@ -142,30 +169,33 @@ def sweep(problem: Problem, vary: Vary, executor: Executor | None, options: Solv
 
 def _solve_all(
     problem: Problem,
-    waiting: dict[str, Row],
+    waiting: list[dict[str, Row]],
     executor: Executor | None,
     options: SolveOptions,
     journal: Journal,
     done: Row,
 ) -> None:
-    futures: dict[Future[Row], str] = {}
-    finished: SimpleQueue[Future[Row]] = SimpleQueue()
+    futures: dict[_Pending, list[str]] = {}
+    finished: SimpleQueue[_Pending] = SimpleQueue()
+    before, count = len(done), len({key for run in waiting for key in run} - done.keys())
 
-    def keep(future: Future[Row]) -> None:
-        if futures[future] not in done:
-            done[futures[future]] = future.result()
-            journal.add(futures[future], future.result())
+    def keep(future: _Pending) -> None:
+        for key, result in zip(futures[future], future.result(), strict=True):
+            if key not in done:
+                done[key] = result
+                journal.add(key, result)
 
     with nullcontext(executor) if executor else local_executor(len(waiting)) as pool:
         try:
             _check_on(pool, options)
-            for key, values in waiting.items():
-                future = pool.submit(solve_point, problem.input, values, options.gap, options.time_limit_s)
-                futures[future] = key
+            for run in waiting:
+                points = list(run.values())
+                future = pool.submit(solve_run, problem.input, points, options.gap, options.time_limit_s)
+                futures[future] = list(run)
                 future.add_done_callback(finished.put)
-            for count in range(1, len(futures) + 1):
+            for _ in futures:
                 keep(_next(finished, pool, options))
-                options.tell(f"Sweeping: {count} of {len(futures)} points")
+                options.tell(f"Sweeping: {len(done) - before} of {count} points")
         finally:
             for future in futures:
                 if future.done() and not future.cancelled() and future.exception() is None:
@@ -174,7 +204,7 @@ def _solve_all(
                     future.cancel()
 
 
-def _next(finished: SimpleQueue[Future[Row]], pool: Executor, options: SolveOptions) -> Future[Row]:
+def _next(finished: SimpleQueue[_Pending], pool: Executor, options: SolveOptions) -> _Pending:
     while True:
         try:
             return finished.get(timeout=_POLL_S)

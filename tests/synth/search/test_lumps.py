@@ -132,9 +132,7 @@ def test_the_design_is_the_best_whether_or_not_it_takes_a_dear_antenna(seed, mon
 
 
 @pytest.mark.parametrize("seen_at_the_root", [True, False])
-def test_a_site_that_needs_a_dear_antenna_gets_a_real_one_and_no_stand_in_is_shown(
-    seen_at_the_root, monkeypatch
-):
+def test_a_site_that_needs_a_dear_antenna_is_shown_only_real_ones(seen_at_the_root, monkeypatch):
     if not seen_at_the_root:
         monkeypatch.setattr("linkwright.synth.search.tree.Open", partial(Open, depth=1))
     source = star(2, count=9) | {"catalogue": {}}

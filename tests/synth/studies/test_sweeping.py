@@ -8,6 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 from click.testing import CliRunner
+from pytest import approx
 
 import linkwright
 from linkwright.cli import commands
@@ -90,17 +91,17 @@ def test_a_lost_cluster_is_named_and_the_finished_points_stay(lost, expected, mo
 
     from linkwright.synth.studies import sweeping, workers
 
-    solve_point, started, go_on = sweeping.solve_point, [], threading.Event()
+    solve_run, started, go_on = sweeping.solve_run, [], threading.Event()
 
     def stalling(*arguments):
         started.append(arguments)
         if len(started) > 1:
             go_on.wait(20)
-        return solve_point(*arguments)
+        return solve_run(*arguments)
 
     # Dask sends a function by its name, and this worker is a thread of the test.
-    stalling.__module__, stalling.__qualname__ = sweeping.__name__, "solve_point"
-    monkeypatch.setattr(sweeping, "solve_point", stalling)
+    stalling.__module__, stalling.__qualname__ = sweeping.__name__, "solve_run"
+    monkeypatch.setattr(sweeping, "solve_run", stalling)
     monkeypatch.setattr(workers, "_WAIT_FOR_A_WORKER_S", 0.0)
     monkeypatch.setattr(workers, "_CONNECT_S", 2)
     monkeypatch.setattr(sweeping, "_POLL_S", 0.1)
@@ -122,7 +123,7 @@ def test_a_lost_cluster_is_named_and_the_finished_points_stay(lost, expected, mo
             study = linkwright.sweep(EXAMPLE, VARY, executor=executor, progress=lose)
         go_on.set()
     assert study.warnings[0] == f"The sweep lost {lost} with 1 of 4 points done. Run it again to go on."
-    monkeypatch.setattr(sweeping, "solve_point", solve_point)
+    monkeypatch.setattr(sweeping, "solve_run", solve_run)
     rest = Inline()
     assert points(linkwright.sweep(EXAMPLE, VARY, executor=rest)) == expected
     assert rest.solved == 3
@@ -162,6 +163,32 @@ def test_an_interrupted_sweep_keeps_its_points_and_resumes(expected):
     rest = Inline()
     assert points(linkwright.sweep(EXAMPLE, VARY, executor=rest)) == expected
     assert rest.solved == 1 and not journals()
+
+
+RATES = {"carriers.outbound.rate": "2:60:6 Mbit/s", "carriers.*.availability": "99, 99.5, 99.9 %"}
+
+
+@pytest.fixture(scope="module")
+def in_runs():
+    executor = Inline()
+    return linkwright.sweep("example:demo", RATES, executor=executor), executor.solved
+
+
+def test_points_that_share_their_tables_cost_what_each_does_alone(in_runs):
+    study, runs = in_runs
+    alone = linkwright.compare(linkwright.load("example:demo", each.values) for each in study.points).table()
+    assert (len(alone), runs) == (30, 12)
+    assert list(study.table().status) == list(alone.status) and set(alone.status) == {"optimal", "infeasible"}
+    assert list(study.table().cost) == approx(list(alone.cost), rel=1e-7, nan_ok=True)
+
+
+def test_a_run_that_the_journal_holds_only_in_part_gives_the_same_again(in_runs):
+    linkwright.sweep("example:demo", RATES, executor=Inline(most=3))
+    (journal,) = journals()
+    journal.write_bytes(journal.read_bytes()[:-50])
+    rest = Inline()
+    assert points(linkwright.sweep("example:demo", RATES, executor=rest)) == points(in_runs[0])
+    assert rest.solved == 10
 
 
 def test_a_changed_problem_does_not_resume():
