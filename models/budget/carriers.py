@@ -96,14 +96,17 @@ def _weather_alone(operation: Operation, *, uplink: bool) -> Weather:
 
 def _columns(operation: Operation) -> dict[str, Sequence[Condition | None]]:
     links, constellations = operation.links, [modcod.constellation for modcod in operation.modcods]
+    cases = operation.cases
+    reaching = links.interference(cases.sender, cases.rows) | links.interference(cases.receiver, cases.rows)
 
     def column_for(wanted: Flags, up_weather: Weather, down_weather: Weather) -> list[Condition | None]:
         if not np.any(wanted):
             return [None] * len(links.pairs)
         found = conditions(
             links,
-            operation.cases,
+            cases,
             (up_weather, down_weather),
+            reaching=reaching,
             baud=operation.baud,
             share=operation.share,
             efficiency=operation.mode.efficiency,

@@ -12,7 +12,7 @@ from linkwright.models.budget.figures import Condition
 from linkwright.models.link.equation import Cases, Downlink, Links, Uplink, faded_system_k, uncorrected_db
 from linkwright.models.link.error_rates import bit_error_rate
 from linkwright.models.link.hop import Weather
-from linkwright.models.link.interference import TERMS
+from linkwright.models.link.interference import TERMS, Reaching
 from linkwright.models.maths.arrays import Array, Flags, Floats, column, from_db, stated_or, to_db
 from linkwright.models.maths.constants import BOLTZMANN_J_K
 from linkwright.models.system.network import Carrier
@@ -45,7 +45,12 @@ def temperature_is_known(links: Links, cases: Cases) -> Flags:
 
 
 def _terms_db(
-    links: Links, cases: Cases, weather: tuple[Weather, Weather], baud: Array, share: Array
+    links: Links,
+    cases: Cases,
+    reaching: Reaching,
+    weather: tuple[Weather, Weather],
+    baud: Array,
+    share: Array,
 ) -> Array:
     """The C/N of each hop and the C/I of each term, by the link equation with that one alone."""
     sender, receiver, (up_weather, down_weather) = cases.sender, cases.receiver, weather
@@ -74,9 +79,8 @@ def _terms_db(
         alone_db(True, {"steady_per_hz": sender.thermal_per_hz, "steady_ratio": sender.thermal_ratio}),
         alone_db(False, {"steady_per_hz": thermal_per_hz, "steady_ratio": receiver.thermal_ratio}),
     ]
-    reaching = links.interference(sender, cases.rows) | links.interference(receiver, cases.rows)
     for term in TERMS:
-        on_uplink, parts = term.hop != "downlink", reaching.get(term, {})
+        on_uplink, parts = term.hop != "downlink", dict(reaching.get(term, {}))
         if term.depolarised:
             in_rain = links.depolarisation(cases, up_weather if on_uplink else down_weather, uplink=on_uplink)
             parts["fading_ratio"] = parts.get("fading_ratio", 0.0) + in_rain
@@ -89,6 +93,7 @@ def conditions(
     cases: Cases,
     weather: tuple[Weather, Weather],
     *,
+    reaching: Reaching,
     baud: Array,
     share: Array,
     efficiency: Array,
@@ -103,7 +108,7 @@ def conditions(
     system_k = faded_system_k(receiver, down_weather)
     per_carrier_w = from_db(down_fade_db) / receiver.carrier_w
 
-    terms_db = _terms_db(links, cases, weather, baud, share)
+    terms_db = _terms_db(links, cases, reaching, weather, baud, share)
     words, interference_db = (
         np.array(list(_TERM_WORDS.values()), dtype=object),
         terms_db[len(_THERMAL_WORDS) :],

@@ -14,7 +14,7 @@ import numpy as np
 from linkwright.models.link import terminals
 from linkwright.models.link.channel import Channel
 from linkwright.models.link.hop import CLEAR_SKY, Hop, Weather
-from linkwright.models.link.interference import TERMS, Exposure, Interference
+from linkwright.models.link.interference import TERMS, Exposure, Reaching
 from linkwright.models.link.modes import modcods_of, modes
 from linkwright.models.link.terminals import Receiver, Sender
 from linkwright.models.maths.arrays import (
@@ -219,7 +219,7 @@ class Links:
         )
         return self._interfered(receiver, rows)
 
-    def interference(self, end: Sender | Receiver, rows: Indices) -> dict[Interference, dict[str, Floats]]:
+    def interference(self, end: Sender | Receiver, rows: Indices) -> Reaching:
         """The parts of each term that reaches this end of the links."""
         if isinstance(end, Receiver):
             hops, hop, sites = ["downlink"], self.down, self.down_rows

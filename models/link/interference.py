@@ -88,6 +88,9 @@ class Interference:
         return {field: work(exposure) for field, work in works.items() if work}
 
 
+Reaching = dict[Interference, dict[str, Floats]]  # the terms that reach some links, each with its parts
+
+
 def _intermodulation(at: Exposure) -> Floats:
     transponder = at.channel.transponder
     if not transponder.bandwidth_hz:
