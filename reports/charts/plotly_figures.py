@@ -92,7 +92,7 @@ def figure(chart: Chart) -> Figure:
     layout: Figure = {
         "width": WIDTH_PX,
         "height": chart.height_px,
-        "margin": {"l": 70, "r": 20, "t": 36 if legend else 10, "b": 50},
+        "margin": {"l": 70, "r": 20, "t": 36 if legend else 26, "b": 50},
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
         "xaxis": _axis(chart.x, lines=chart.grid is None),
         "yaxis": _axis(chart.y, lines=chart.grid is None and not bars),

@@ -20,7 +20,7 @@ from linkwright.synth.formulation.node import Key, Node
 from linkwright.synth.formulation.resources import DedicatedUsage, Usage
 
 _MOST_CARRIERS = 12  # as four stations have. Among five, a mixed-integer model is quicker
-_MOST_MIXES, _MOST_OVERFLOWS = 300_000, 3  # in one join; and the nodes that pass that, before none is tried
+_MOST_MIXES, _MOST_OVERFLOWS = 300_000, 4  # in one join; and the nodes that pass that, before none is tried
 _MIXES_PER_WORK = 1000
 _FIRST_REACH = 1.02  # times the bound at the duals: the designs that are looked for first
 _ALLOCATED, _SHARE, _LOAD = -3, -2, -1  # columns of a mix's amounts, which start with the measures
@@ -87,12 +87,12 @@ class SmallMesh:
         self._sent = {
             sender: [each for each in self._owners if each.sender is sender] for sender in (*classes, None)
         }
-        self._overflows = self._mixes = 0
+        self.overflows = self._mixes = 0
 
     def suits(self, node: Node) -> bool:
         """Only the hubs' LNBs may be open. Where HPA power counts few mixes beat others, so most overflow."""
         choices = (node.choice(hub, sending=True) or () for hub in self.usage.decomposition.hubs)
-        return self._overflows < _MOST_OVERFLOWS and all(len(each) == 1 for each in choices)
+        return self.overflows < _MOST_OVERFLOWS and all(len(each) == 1 for each in choices)
 
     def _amounts(self, found: DedicatedUsage) -> Array:
         """As [chain, MODCOD, column]; infinite where the link cannot close."""
@@ -215,7 +215,7 @@ class SmallMesh:
             if best.assignment is None and best.bound < cutoff:
                 best = self._least_below(cutoff, relaxed, duals, node)
         except TooManyMixes:
-            self._overflows += 1
+            self.overflows += 1
             raise
         return replace(best, work=best.work + self._mixes / _MIXES_PER_WORK)
 

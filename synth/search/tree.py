@@ -145,6 +145,12 @@ class Search:
             return []
         if self.one_link:
             return self._visit_outright(item, self.one_link.cheapest)
+        if self.mesh and item.depth and not self.mesh.overflows and self.mesh.suits(item.node):
+            # Here duals only thin out the mixes, so the parent's will do until too many are left.
+            if isinstance(relaxed := self.pricer.price(item.node, item.duals, self.cutoff), float):
+                return self._close(relaxed)
+            with suppress(TooManyMixes):
+                return self._visit_outright(item, partial(self.mesh.cheapest, relaxed, item.duals))
         if grids := self.sweeper.grids(item.node, item.grids):
             found = self.ascent.best_duals(replace(item, grids=grids))
             if isinstance(found, float):
