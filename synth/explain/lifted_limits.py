@@ -6,7 +6,7 @@ from linkwright.models.system.network import Goal, Network
 from linkwright.synth.explain.binding import mask_headrooms_db
 from linkwright.synth.formulation.constraints import CONSTRAINTS, Lifted
 from linkwright.synth.formulation.objectives import unit_of
-from linkwright.synth.optimise.optimum import Optimum, optimise, value_of
+from linkwright.synth.optimise.optimum import Optimum, better_than, optimise, value_of
 from linkwright.synth.optimise.variations import with_carriers
 from linkwright.synth.results import phrases
 from linkwright.synth.results.result import Binding, Result
@@ -34,19 +34,16 @@ def limits_that_bind(
     network: Network, goal: Goal, best: Optimum, result: Result, options: SolveOptions
 ) -> list[Binding]:
     """Parts come in steps, so a limit may rule out a better design and yet stand well clear of this one."""
-    found, objective = [], goal.objective
+    found, objective, to_beat = [], goal.objective, min(best.bound, best.score) * (1 - 1e-6)
     with options.for_at_most():
         rules = (lifted for constraint in CONSTRAINTS.values() for lifted in constraint.lifted(network, goal))
         for lifted in (each for each in rules if is_small(network) and _is_worth_lifting(each, result)):
             options.tell(f"Designing without {lifted.words}, to compare")
-            free = optimise(lifted.network, lifted.goal, options, best.score)
-            if free.score < min(best.bound, best.score) * (1 - 1e-6) and not options.spent:
-                value = phrases.amount(value_of(objective, free.score), unit_of(objective, network.currency))
-                found.append(
-                    Binding(
-                        lifted.kind, lifted.subject, f"Without {lifted.words}, {objective} could be {value}"
-                    )
-                )
+            score, is_rough = better_than(to_beat, lifted.network, lifted.goal, options)
+            if score <= to_beat < best.score and not options.spent:
+                value = phrases.amount(value_of(objective, score), unit_of(objective, network.currency))
+                words = f"Without {lifted.words}, {objective} could be {value}" + " or more" * is_rough
+                found.append(Binding(lifted.kind, lifted.subject, words))
     return found
 
 

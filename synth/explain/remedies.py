@@ -25,7 +25,7 @@ from linkwright.synth.results import phrases
 from linkwright.synth.results.result import Remedy, Result
 from linkwright.synth.search.minimise import Question
 from linkwright.synth.search.options import SIDE_QUESTION_WORK, SolveOptions
-from linkwright.synth.search.side_questions import answers
+from linkwright.synth.search.side_questions import WORTH_A_FORK, answers
 
 _OUTAGES_PERCENT = sorted({*vary.USUAL_OUTAGES_PERCENT, *(tenths / 10 for tenths in range(1, 51))})
 _ROUND_DIGITS = (10, 12, 15, 20, 25, 30, 40, 50, 60, 80)
@@ -82,7 +82,9 @@ def remedies(
 
     with options.for_at_most():
         found = answers(
-            [(_TRYING, partial(remedy, each)) for each in ladders], options, len(network.stations)
+            [(_TRYING, partial(remedy, each)) for each in ladders],
+            options,
+            len(network.stations) in WORTH_A_FORK,
         )
     return tuple(filter(None, found))
 

@@ -15,7 +15,7 @@ from linkwright.synth.optimise.optimum import Optimum, least_demanding, optimise
 from linkwright.synth.results.errors import confirm_bound
 from linkwright.synth.results.result import RunnerUp
 from linkwright.synth.search.options import SolveOptions
-from linkwright.synth.search.side_questions import answers
+from linkwright.synth.search.side_questions import WORTH_A_FORK, answers
 
 Choice = TypeVar("Choice")
 _Change = tuple[str, tuple[str, object], Callable[[Network], Network]]
@@ -54,7 +54,7 @@ def runners_up(
     with options.for_at_most():
         # Each step toward a maximum has tables of its own. Any other runner-up shares the design's.
         if goal.objective.name in MAXIMISED:
-            found = list(filter(None, answers(questions, options, len(network.stations))))
+            found = list(filter(None, answers(questions, options, len(network.stations) < WORTH_A_FORK.stop)))
         else:
             found = []
             for words, question in questions:

@@ -27,6 +27,7 @@ TIE = 1 + 1e-7
 _NODES_FOR_A_TIE = 300  # in a large network, where a tie is not worth a second proof
 _LEAST_RATE_BIT_S, _MOST_RATE_BIT_S = 1.0, 1e12  # between which each rate is looked for
 _MOST_MARGIN_DB = 100.0
+_WORK_FOR_A_COMPARISON, _FOUR_DIGITS = 1000.0, 2e-5
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,8 @@ def value_of(objective: Quantity, score: float) -> float:
 def optimise(network: Network, goal: Goal, options: SolveOptions, guess: float = 0.0) -> Optimum:
     """The best design for any objective, with its bound.
 
-    A dish or a maximum takes many searches. A good `guess` at a maximum's score saves some.
+    A dish or a maximum takes many searches. A good `guess` at a maximum's score saves some. It is for side
+    questions, whose answers are not taken past the gap.
     """
     if goal.objective.name == "dish":
         return _smallest_dish(network, goal, options)
@@ -214,8 +216,25 @@ def has_design(network: Network, goal: Goal, options: SolveOptions) -> bool:
     return least(least_demanding(network, goal), any_design(goal.limits), options).design is not None
 
 
+def better_than(to_beat: float, network: Network, goal: Goal, options: SolveOptions) -> tuple[float, bool]:
+    """The best score, where that is below `to_beat`; and whether one still better may have been left untried.
+
+    A maximum is pressed only for a little work, since its last steps may take longer than the whole design.
+    """
+    if goal.objective.name not in MAXIMISED or _lies_in_stretches(network, goal.objective):
+        return optimise(network, goal, options).score, False
+    ask, hardest, easiest = requirement_scale(network, goal.objective)
+    bracket = Bracket(partial(ask, network), goal.limits, options)
+    if to_beat <= hardest or not bracket.admits(min(to_beat, easiest)):
+        return math.inf, False
+    with options.for_at_most(_WORK_FOR_A_COMPARISON):
+        bracket.bisect(hardest, easiest, _FOUR_DIGITS, to_beat)
+        return bracket.score, options.spent
+
+
 def _greatest(network: Network, goal: Goal, options: SolveOptions, guess: float) -> Optimum:
     ask, hardest, easiest = requirement_scale(network, goal.objective)
+    polishes = is_small(network) and not guess
     if not guess and goal.objective.name == "rate":
         guess = 1 / vary.stated_rate_bit_s(network, goal.objective)
     best = _cheapest(_bracketed(network, goal, options, options.gap, guess), easiest)
@@ -225,7 +244,7 @@ def _greatest(network: Network, goal: Goal, options: SolveOptions, guess: float)
         best = replace(best, bound=hardest) if ends else replace(best, unlimited=True)
     if best.design is None:
         return best
-    if is_small(network) and 0 < best.bound < best.score:
+    if polishes and 0 < best.bound < best.score:
         # The chosen kit is taken to its own limit, which is quick with nothing left to choose.
         held = vary.holding(network, best.design)
         last = Bracket(lambda score: ask(held, score), goal.limits, options)

@@ -78,11 +78,11 @@ def _from_forks(
 
 
 def answers(
-    questions: Sequence[tuple[str, Callable[[], Answer]]], options: SolveOptions, stations: int
+    questions: Sequence[tuple[str, Callable[[], Answer]]], options: SolveOptions, are_long: bool
 ) -> list[Answer]:
     """Of the first questions, until the work or time is spent. Each comes with the words for its status."""
     asked = [partial(_afresh, question, options) for _, question in questions]
-    forks = _may_fork and stations in WORTH_A_FORK and min(len(asked), core_count()) > 1
+    forks = _may_fork and are_long and min(len(asked), core_count()) > 1
     found, work = list[Answer](), options.work
     with closing(_from_forks(asked, options) if forks else (each() for each in asked)) as coming:
         for words, _ in questions:

@@ -147,10 +147,10 @@ class Search:
             return self._visit_outright(item, self.one_link.cheapest)
         if self.mesh and item.depth and not self.mesh.overflows and self.mesh.suits(item.node):
             # Here duals only thin out the mixes, so the parent's will do until too many are left.
-            if isinstance(relaxed := self.pricer.price(item.node, item.duals, self.cutoff), float):
-                return self._close(relaxed)
+            if isinstance(priced := self.pricer.price(item.node, item.duals, self.cutoff), float):
+                return self._close(priced)
             with suppress(TooManyMixes):
-                return self._visit_outright(item, partial(self.mesh.cheapest, relaxed, item.duals))
+                return self._visit_outright(item, partial(self.mesh.cheapest, priced, item.duals))
         if grids := self.sweeper.grids(item.node, item.grids):
             found = self.ascent.best_duals(replace(item, grids=grids))
             if isinstance(found, float):

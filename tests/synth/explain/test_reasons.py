@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 import linkwright
+from linkwright.synth.optimise import optimum
 
 LEASE = "satellite.transponders.ku.lease"
 
@@ -60,6 +61,36 @@ def test_what_binds_is_named(explained):
     assert [each.text for each in limited.reasons.binding if each.text.startswith("Without")] == [
         f"Without the limit on bandwidth, cost could be {explained.cost.total:,.0f} USD"
     ]
+
+
+BOTH_BIND = {"cost": 60_000, "bandwidth": "1 MHz"}
+
+
+def lifted(objective):
+    """For each limit: what the reasons give without it, their last words, and the design without it."""
+    changes = {"maximise": objective, "limits": BOTH_BIND | {"hpa_power": "500 W"}}
+    found = {}
+    for each in linkwright.design(linkwright.load("example:choose-dish", changes)).reasons.binding:
+        if said := re.fullmatch(r"Without the limit on (\w+), \S+ could be ([\d.]+) (\S+)(.*)", each.text):
+            rest = {name: most for name, most in changes["limits"].items() if name != said[1]}
+            true = best(changes | {"limits": rest}).objective.value
+            found[said[1]] = float(said[2]), said[4], true / (1e6 if said[3] == "Mbit/s" else 1)
+    assert set(found) == set(BOTH_BIND)
+    return found.values()
+
+
+@pytest.mark.parametrize("objective", ["rate", "margin", "availability"])
+def test_a_maximum_without_a_limit_is_that_of_the_file_without_it(objective):
+    for said, last_words, true in lifted(objective):
+        assert (said, last_words) == (approx(true, abs=1e-3), "")
+
+
+@pytest.mark.parametrize("objective", ["rate", "margin", "availability"])
+def test_a_maximum_without_a_limit_that_was_cut_short_says_so(objective, monkeypatch):
+    monkeypatch.setattr(optimum, "_WORK_FOR_A_COMPARISON", 30)
+    for said, last_words, true in lifted(objective):
+        assert last_words == " or more"
+        assert said < true
 
 
 HOPELESS = {

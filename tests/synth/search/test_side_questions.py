@@ -26,7 +26,7 @@ def cores(request, monkeypatch):
 
 
 def asked(questions, options):
-    return answers([("", each) for each in questions], options, stations=20)
+    return answers([("", each) for each in questions], options, are_long=True)
 
 
 def test_each_question_starts_alike_and_those_begun_within_the_work_count(cores):
@@ -70,7 +70,7 @@ def test_an_interrupt_keeps_the_answers_so_far_and_leaves_no_fork(cores):
         while not options.spent:
             time.sleep(0.01)
 
-    found = answers([("first", lambda: 1), ("second", slow), ("third", slow)], options, stations=20)
+    found = answers([("first", lambda: 1), ("second", slow), ("third", slow)], options, are_long=True)
     assert list(filter(None, found)) == [1]
     assert set(psutil.Process().children()) <= before
 
