@@ -20,8 +20,8 @@ from linkwright.synth.formulation.node import Key, Node
 from linkwright.synth.formulation.resources import DedicatedUsage, Usage
 
 _MOST_CARRIERS = 12  # as four stations have. Among five, a mixed-integer model is quicker
-_MOST_MIXES, _MOST_OVERFLOWS = 300_000, 4  # in one join; and the nodes that pass that, before none is tried
-_MIXES_PER_WORK = 1000
+_MOST_MIXES, _MOST_OVERFLOWS = 400_000, 4  # in one node; and the nodes that pass that, before none is tried
+_MIXES_PER_WORK = 4000
 _FIRST_REACH = 1.02  # times the bound at the duals: the designs that are looked for first
 _ALLOCATED, _SHARE, _LOAD = -3, -2, -1  # columns of a mix's amounts, which start with the measures
 
@@ -40,12 +40,12 @@ class _Mixes:
     charge: Array  # at the duals
     picks: Indices
 
-    def joined(self, other: "_Mixes", room: float) -> "_Mixes":
+    def joined(self, other: "_Mixes", room: float, most: int) -> "_Mixes":
         """Each with each, where together they lie within `room` of the least charge."""
         order = other.charge.argsort(kind="stable")
         left = room - (self.charge - self.charge.min())
         counts = np.searchsorted(other.charge[order] - other.charge.min(), left, side="right")
-        if counts.sum() > _MOST_MIXES:
+        if counts.sum() > most:
             raise TooManyMixes
         own = np.repeat(np.arange(len(counts)), counts)
         far = order[np.arange(len(own)) - (counts.cumsum() - counts)[own]]
@@ -122,11 +122,16 @@ class SmallMesh:
             if len(own):
                 yield relaxed.bound + float(totals[own].min() - totals.min()), kits | {remote: own}
 
+    def _joined(self, some: _Mixes, more: _Mixes, room: float) -> _Mixes:
+        joined = some.joined(more, room, _MOST_MIXES - self._mixes)
+        self._mixes += len(joined.charge)
+        return joined
+
     def _of_sender(
         self, sender: StationClass, parts: Parts, carriers: list[_Mixes], rates: Array, room: float
     ) -> _Mixes:
         """Each with the cheapest HPA that carries it."""
-        mixes = reduce(partial(_Mixes.joined, room=room), carriers, _nothing(len(rates)))
+        mixes = reduce(partial(self._joined, room=room), carriers, _nothing(len(rates)))
         rating = np.searchsorted(sender.kits.ratings_w * SLACK, mixes.amounts[:, _LOAD])
         of_hpa, hpa = self._of_parts(parts.by_rating, rating), parts.hpa[rating]
         mixes = _Mixes(
@@ -161,7 +166,7 @@ class SmallMesh:
                 return None
             own = [carriers[each] for each in sent]
             if sender is None:
-                mixes = reduce(partial(_Mixes.joined, room=room), own, _nothing(len(rates)))
+                mixes = reduce(partial(self._joined, room=room), own, _nothing(len(rates)))
             else:
                 mixes = self._of_sender(sender, parts[sender], own, rates, room)
             if not len(mixes.charge):
@@ -171,8 +176,7 @@ class SmallMesh:
         if room < 0:
             return None
         senders = [take(each, each.charge <= each.charge.min() + room).undominated() for each in senders]
-        whole = reduce(lambda some, more: some.undominated().joined(more, room), senders)
-        self._mixes += len(whole.charge)
+        whole = reduce(lambda some, more: self._joined(some.undominated(), more, room), senders)
         values = self._appraiser.value(dict(zip(self._keys, (whole.amounts + of_kits).T, strict=False)), {})
         if values[best := values.argmin()] >= limit:
             return None
