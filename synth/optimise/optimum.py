@@ -21,13 +21,14 @@ from linkwright.synth.optimise import variations as vary
 from linkwright.synth.optimise.any_size import least
 from linkwright.synth.optimise.bracket import Bracket
 from linkwright.synth.search.minimise import Least, Question, any_design, is_small
-from linkwright.synth.search.options import SolveOptions
+from linkwright.synth.search.options import DEFAULT_GAP, SolveOptions
 
 TIE = 1 + 1e-7
 _NODES_FOR_A_TIE = 300  # in a large network, where a tie is not worth a second proof
 _LEAST_RATE_BIT_S, _MOST_RATE_BIT_S = 1.0, 1e12  # between which each rate is looked for
 _MOST_MARGIN_DB = 100.0
-_WORK_FOR_A_COMPARISON, _FOUR_DIGITS = 1000.0, 2e-5
+_WORK_FOR_A_COMPARISON = 1000.0
+_FINER_FOR_A_COMPARISON = 5  # times than the gap, so that the default one gives four true digits
 
 
 @dataclass(frozen=True)
@@ -228,13 +229,13 @@ def better_than(to_beat: float, network: Network, goal: Goal, options: SolveOpti
     if to_beat <= hardest or not bracket.admits(min(to_beat, easiest)):
         return math.inf, False
     with options.for_at_most(_WORK_FOR_A_COMPARISON):
-        bracket.bisect(hardest, easiest, _FOUR_DIGITS, to_beat)
+        bracket.bisect(hardest, easiest, options.gap / _FINER_FOR_A_COMPARISON, to_beat)
         return bracket.score, options.spent
 
 
 def _greatest(network: Network, goal: Goal, options: SolveOptions, guess: float) -> Optimum:
     ask, hardest, easiest = requirement_scale(network, goal.objective)
-    polishes = is_small(network) and not guess
+    polishes = is_small(network) and options.gap <= DEFAULT_GAP and not guess
     if not guess and goal.objective.name == "rate":
         guess = 1 / vary.stated_rate_bit_s(network, goal.objective)
     best = _cheapest(_bracketed(network, goal, options, options.gap, guess), easiest)
