@@ -2,6 +2,7 @@
 
 import json
 import statistics
+from collections.abc import Iterable
 from pathlib import Path
 
 from ordinary import write_mesh, write_mixed_star
@@ -11,7 +12,7 @@ from timing import Run, heading, in_process, run_once, show, show_time
 NEARLY_FULL_HZ_PER_SITE = 215e3  # the open design leases 258 kHz a site
 WIDEST_TRANSPONDER_HZ = 5e9
 MIXED_STARS, FIELD_STARS, MAXIMISED_STARS, MESHES = 45, 15, 5, 6
-MAXIMISED = ("rate.outbound", "margin", "availability")
+MAXIMISED_MESHES, RUNS_TO_A_PEER = 3, 8
 COST_ALLOWED = 1.25  # times the least, when something else is maximised
 
 
@@ -36,8 +37,14 @@ def proven(runs: list[Run]) -> str:
 
 
 class Networks:
-    def __init__(self, tool: str, folder: Path, peer: Run, seed: int) -> None:
-        self.tool, self.folder, self.peer, self.seed = tool, folder, peer, seed
+    def __init__(self, tool: str, folder: Path, peer_command: list[str], peer: Run, seed: int) -> None:
+        self.tool, self.folder, self.peer_command, self.peer, self.seed = (
+            tool,
+            folder,
+            peer_command,
+            peer,
+            seed,
+        )
         self._runs: dict[tuple[str, ...], Run] = {}
 
     def designed(self, problem: Path, *changes: str, peers: float = 10) -> Run:
@@ -48,6 +55,16 @@ class Networks:
             self._runs[command] = run_once(list(command), status=None)
         return self._runs[command]
 
+    def _beside_the_peer(self, runs: Iterable[Run]) -> tuple[list[Run], Run]:
+        """With the peer's median before, among and after them, since a shared machine's speed drifts."""
+        done, peers = list[Run](), [run_once(self.peer_command)]
+        for run in runs:
+            done.append(run)
+            if len(done) % RUNS_TO_A_PEER == 0:
+                peers.append(run_once(self.peer_command))
+        peers += [run_once(self.peer_command) for _ in range(max(3 - len(peers), 1))]
+        return done, middle(peers)
+
     def mixed_stars(self) -> list[Path]:
         return [write_mixed_star(self.folder, self.seed + each) for each in range(MIXED_STARS)]
 
@@ -55,18 +72,20 @@ class Networks:
         return [write_mesh(self.folder, count, self.seed + each) for each in range(MESHES)]
 
     def ordinary(self) -> None:
-        stars = [self.designed(each) for each in self.mixed_stars()]
-        show("mixed stars of 10 to 30 remotes, the median", middle(stars), self.peer, "0.4", proven(stars))
-        within = f"{sum(run.seconds <= self.peer.seconds for run in stars)} within the target"
-        show("the same, the slowest", max(stars, key=lambda run: run.seconds), self.peer, "1", within)
-        for count, target in ((3, "1"), (4, "3")):
-            meshes = [self.designed(each) for each in self.meshes(count)]
-            show(f"meshes of {count}, the median", middle(meshes), self.peer, target, proven(meshes))
-            show("the same, the slowest", max(meshes, key=lambda run: run.seconds), self.peer, target)
+        stars, peer = self._beside_the_peer(map(self.designed, self.mixed_stars()))
+        show("mixed stars of 10 to 30 remotes, the median", middle(stars), peer, "0.4", proven(stars))
+        within = f"{sum(run.seconds <= peer.seconds for run in stars)} within the target"
+        show("the same, the slowest", max(stars, key=lambda run: run.seconds), peer, "1", within)
+        runs, peer = self._beside_the_peer(map(self.designed, self.meshes(3) + self.meshes(4)))
+        for count, meshes, target in ((3, runs[:MESHES], "1"), (4, runs[MESHES:], "3")):
+            show(f"meshes of {count}, the median", middle(meshes), peer, target, proven(meshes))
+            show("the same, the slowest", max(meshes, key=lambda run: run.seconds), peer, target)
         for mesh in self.meshes(8)[:2]:
+            show_time(
+                "a mesh of 8, its first design", in_process(self.tool, mesh, 0)["first"], peer.seconds, "1"
+            )
             run = self.designed(mesh)
-            show("a mesh of 8", run, self.peer, "2 % in 10", outcome(run))
-            show_time("its first design", in_process(self.tool, mesh, 0)["first"], self.peer.seconds, "1")
+            show("the same, to its time limit", run, self.peer, "2 % in 10", outcome(run))
 
     def large(self, largest: int) -> None:
         star, widest_hz = write_star(self.folder, 200), WIDEST_TRANSPONDER_HZ / largest
@@ -80,9 +99,11 @@ class Networks:
             ("200, `kits: 3`", star, ("stations.remotes.kits=3",), ""),
             ("200, a nearly full transponder", write_star(self.folder, 200, NEARLY_FULL_HZ_PER_SITE), (), ""),
         ]
-        for work, problem, changes, target in cases:
-            run = self.designed(problem, *changes, peers=100)
-            show(work, run, self.peer, target, outcome(run))
+        runs, peer = self._beside_the_peer(
+            self.designed(problem, *changes, peers=100) for _, problem, changes, _ in cases
+        )
+        for (work, *_, target), run in zip(cases, runs, strict=True):
+            show(work, run, peer, target, outcome(run))
 
     def _feasible_stars(self) -> list[Path]:
         return [each for each in self.mixed_stars() if json.loads(self.designed(each).output)["closes"]]
@@ -104,20 +125,20 @@ class Networks:
         note = f"up to {max(ratios):.1f}; {proven([run for run, _ in pairs])}"
         show(work, *pairs[ratios.index(statistics.median_high(ratios))], target, note)
 
+    def _with_least_cost(self, problem: Path, objective: str) -> tuple[Run, Run]:
+        cheapest = self.designed(problem)
+        most = COST_ALLOWED * json.loads(cheapest.output)["cost"]["total"]
+        return self.designed(problem, f"maximise={objective}", f"limits.cost={most:.0f}"), cheapest
+
     def maximised(self) -> None:
         heading("least cost's")
-        for objective in MAXIMISED:
-            pairs = []
-            for star in self._feasible_stars()[:MAXIMISED_STARS]:
-                cheapest = self.designed(star)
-                most = COST_ALLOWED * json.loads(cheapest.output)["cost"]["total"]
-                pairs.append(
-                    (
-                        self.designed(star, f"maximise={objective}", f"limits.cost={most:.0f}"),
-                        cheapest,
-                    )
-                )
-            self._show_median_ratio(f"mixed stars, the most `{objective}` for a cost", pairs, "4")
+        for work, problems, rate in (
+            ("mixed stars", self._feasible_stars()[:MAXIMISED_STARS], "rate.outbound"),
+            ("meshes of 3", self.meshes(3)[:MAXIMISED_MESHES], "rate"),
+        ):
+            for objective in (rate, "margin", "availability"):
+                pairs = [self._with_least_cost(each, objective) for each in problems]
+                self._show_median_ratio(f"{work}, the most `{objective}` for a cost", pairs, "4")
 
     def in_the_field(self) -> None:
         heading("`ideal`'s")
