@@ -45,6 +45,7 @@ class _Ladder:
     words: Callable[[Any], str]
     nested: bool = True
     written: Callable[[Any], tuple[Network, Goal]] | None = None  # where that is less than `changed` tries
+    last_is_dear: bool = False  # its tables are many times the first step's, which is therefore tried first
 
 
 def remedies(
@@ -95,6 +96,8 @@ def _first_that_works(ladder: _Ladder, options: SolveOptions) -> Any:
 
     if not ladder.nested:
         return next(filter(works, ladder.steps), None)
+    if ladder.last_is_dear and ladder.steps and works(ladder.steps[0]):
+        return ladder.steps[0]
     if not ladder.steps or not works(ladder.steps[-1]):
         return None
     return ladder.steps[bisect_left(ladder.steps, True, hi=len(ladder.steps) - 1, key=works)]
@@ -261,7 +264,7 @@ def _other_upc(network: Network, goal: Goal, name: str) -> _Ladder:
         return f"{amount} uplink power control at {name}{was}"
 
     written = (lambda range_db: offering([range_db], with_stated=False)) if alone else None
-    return _Ladder(steps, tried, words, written=written)
+    return _Ladder(steps, tried, words, written=written, last_is_dear=not alone)
 
 
 def _modcods(problem: Problem, network: Network, goal: Goal, suspects: list[Carrier]) -> Iterator[_Ladder]:
