@@ -39,12 +39,14 @@ SMALL_NETWORK_STATIONS = 8
 _LONG_LIST, _FEW_CANDIDATES, _MOST_CANDIDATES = 480, 600, 30_000
 _ROUND_EVERY = 8
 _WORTH_A_SPLIT = 0.3  # of what parts a bound from the cutoff, which a split must promise to uncover
+_LEAST_ROOM = 1e-3  # of the bound. Against less, even an idle split would look worth while
 _WORTH_A_MILP = 0.015  # by which a part of a node must promise to beat the cutoff, to be tried early
 _ROUNDING_GAP = 0.003
 _FRUITLESS, _FRUITLESS_IN_A_MESH = 3, 100  # MILPs. In a mesh, one over many kits is seldom worth its time
 _IN_FOCUS = 1.15  # times a node's bound: the cells below it are the ones to cut finer
 _NARROW_LEVELS = 1.03  # the ratio of a span's ends within which plain pricing is nearly as good as a sweep
 _MOST_IDLE_SPLITS_OF_A_WIDE_SPAN = 8  # before it is left to a MILP, which is slow on one
+_IDLE_RISE = 0.01  # of what parts a bound from the cutoff
 _WORK_OF_A_MILP_NODE = 0.5
 
 _log = logging.getLogger("linkwright.search")
@@ -291,7 +293,8 @@ class Search:
         if item.is_stuck or (self.small and all(split.milp_settles_it for split in splits)):
             return True
         # Splitting cannot close the gap, so the fault lies with the remotes' whole numbers.
-        return splits[0].slack < _WORTH_A_SPLIT * min(self.cutoff - item.bound, 0.02 * item.bound)
+        room = max(self.cutoff - item.bound, _LEAST_ROOM * item.bound * self.small)
+        return splits[0].slack < _WORTH_A_SPLIT * min(room, 0.02 * item.bound)
 
     def _without_pricing(self, item: Open, nodes: list[Node]) -> list[Open]:
         """Each has the bounds of its own cells."""
@@ -317,9 +320,14 @@ class Search:
             if bound >= self.cutoff:
                 self._close(bound)
             else:
-                idle = item.idle_splits + 1 if bound <= item.bound * SLACK else 0
+                idle = item.idle_splits + 1 if self._barely_rises(item.bound, bound) else 0
                 children.append(replace(item.child(node, bound, grids), idle_splits=idle, swept=swept))
         return children
+
+    def _barely_rises(self, bound: float, risen: float) -> bool:
+        """A small network's MILP is quick, so there it need not wait for the bound to stand quite still."""
+        room = self.cutoff - bound if self.small and self.incumbent.exists else 0.0
+        return risen <= max(bound * SLACK, bound + _IDLE_RISE * room)
 
     def _restricted(
         self, item: Open, relaxed: SubproblemSolution, gap: float, all_up_to: int = 0

@@ -9,6 +9,8 @@ from pytest import approx
 from random_problems import MINIMISED, NETWORKS, awkward, small_network, small_problem
 
 import linkwright
+from linkwright.synth.optimise.optimum import optimise
+from linkwright.synth.search.options import SolveOptions
 
 
 def best_of(source):
@@ -35,6 +37,14 @@ def test_small_networks_searched_as_large_ones_are(seed, monkeypatch):
 @pytest.mark.parametrize("seed", range(500, 542))
 def test_awkward_problems(seed):
     exhaustive.assert_equal(awkward((small_problem, small_network)[seed % 3 == 0](seed), seed))
+
+
+@pytest.mark.parametrize("seed", [920206, 40167])
+def test_an_adaptive_level_that_hardly_moves_the_bound_is_not_split_for_ever(seed):
+    source = awkward(small_network(seed), seed)
+    problem, options = linkwright.load(source), SolveOptions(most_work=1500)
+    assert optimise(problem.network, problem.goal, options).gap < 2e-7 and not options.spent
+    exhaustive.assert_equal(source)
 
 
 def test_the_problems_span_every_objective_and_both_outcomes():
