@@ -3,6 +3,8 @@
 import json
 import statistics
 from collections.abc import Iterable
+from functools import cached_property
+from itertools import islice
 from pathlib import Path
 
 from ordinary import write_mesh, write_mixed_star
@@ -11,7 +13,7 @@ from timing import Run, heading, in_process, run_once, show, show_time
 
 NEARLY_FULL_HZ_PER_SITE = 215e3  # the open design leases 258 kHz a site
 WIDEST_TRANSPONDER_HZ = 5e9
-MIXED_STARS, FIELD_STARS, MAXIMISED_STARS, MESHES = 45, 15, 5, 6
+MIXED_STARS, FIELD_STARS, FEASIBLE_STARS, MESHES = 45, 15, 5, 6
 MAXIMISED_MESHES, RUNS_TO_A_PEER = 3, 8
 COST_ALLOWED = 1.25  # times the least, when something else is maximised
 
@@ -45,15 +47,12 @@ class Networks:
             peer,
             seed,
         )
-        self._runs: dict[tuple[str, ...], Run] = {}
 
     def designed(self, problem: Path, *changes: str, peers: float = 10) -> Run:
-        """Stopped at so many times the peer's time. Each is run only once."""
+        """Stopped at so many times the peer's time."""
         command = self.tool, "design", str(problem), "--gap=0.1%", "--json"
         command += f"--time-limit={peers * self.peer.seconds:.0f}", *(f"--set={each}" for each in changes)
-        if command not in self._runs:
-            self._runs[command] = run_once(list(command), status=None)
-        return self._runs[command]
+        return run_once(list(command), status=None)
 
     def _beside_the_peer(self, runs: Iterable[Run]) -> tuple[list[Run], Run]:
         """With the peer's median before, among and after them, since a shared machine's speed drifts."""
@@ -105,13 +104,15 @@ class Networks:
         for (work, *_, target), run in zip(cases, runs, strict=True):
             show(work, run, peer, target, outcome(run))
 
+    @cached_property
     def _feasible_stars(self) -> list[Path]:
-        return [each for each in self.mixed_stars() if json.loads(self.designed(each).output)["closes"]]
+        closing = (each for each in self.mixed_stars() if json.loads(self.designed(each).output)["closes"])
+        return list(islice(closing, FEASIBLE_STARS))
 
     def good_designs(self) -> None:
         heading("the whole run's")
         for work, problems in (
-            ("mixed stars", self._feasible_stars()[:5]),
+            ("mixed stars", self._feasible_stars),
             ("meshes of 4", self.meshes(4)),
             ("1,000 remotes", [write_star(self.folder, 1000)]),
         ):
@@ -125,19 +126,21 @@ class Networks:
         note = f"up to {max(ratios):.1f}; {proven([run for run, _ in pairs])}"
         show(work, *pairs[ratios.index(statistics.median_high(ratios))], target, note)
 
-    def _with_least_cost(self, problem: Path, objective: str) -> tuple[Run, Run]:
+    def _with_least_cost(self, problem: Path, objectives: Iterable[str]) -> list[tuple[Run, Run]]:
+        """That is run just before them, so that the machine's drift does not enter the ratios."""
         cheapest = self.designed(problem)
-        most = COST_ALLOWED * json.loads(cheapest.output)["cost"]["total"]
-        return self.designed(problem, f"maximise={objective}", f"limits.cost={most:.0f}"), cheapest
+        limit = f"limits.cost={COST_ALLOWED * json.loads(cheapest.output)['cost']['total']:.0f}"
+        return [(self.designed(problem, f"maximise={each}", limit), cheapest) for each in objectives]
 
     def maximised(self) -> None:
         heading("least cost's")
         for work, problems, rate in (
-            ("mixed stars", self._feasible_stars()[:MAXIMISED_STARS], "rate.outbound"),
+            ("mixed stars", self._feasible_stars, "rate.outbound"),
             ("meshes of 3", self.meshes(3)[:MAXIMISED_MESHES], "rate"),
         ):
-            for objective in (rate, "margin", "availability"):
-                pairs = [self._with_least_cost(each, objective) for each in problems]
+            objectives = rate, "margin", "availability"
+            by_problem = [self._with_least_cost(each, objectives) for each in problems]
+            for objective, *pairs in zip(objectives, *by_problem, strict=True):
                 self._show_median_ratio(f"{work}, the most `{objective}` for a cost", pairs, "4")
 
     def in_the_field(self) -> None:
