@@ -78,6 +78,7 @@ class Master:
         self._ceilings = [row.ceiling + (SLACK - 1) * abs(row.ceiling) for row in rows]
         uppers = np.array([*(most / row.size for most, row in zip(self._ceilings, rows, strict=True)), 1.0])
         self._highs.clearModel()
+        self._proposals: list[Proposal] = []
         # The last row makes the assignments' weights add up to 1.
         lowers = np.r_[np.full(len(rows), -np.inf), 1.0]
         self._highs.addRows(len(lowers), lowers, uppers, 0, np.zeros(len(lowers), np.int32), [], [])
@@ -94,6 +95,7 @@ class Master:
             for number, row in enumerate(rows)
             if min(row.amounts.values(), default=0) >= 0  # else an amount can always meet it
         ]
+        self._first_proposal = len(self._waiting)
 
     def _add(self, columns: list[_Column]) -> None:
         """In one call, which takes no longer than a call for one."""
@@ -107,8 +109,9 @@ class Master:
             len(lows), costs, lows, [np.inf] * len(lows), len(numbers), starts, numbers, weights
         )
 
-    def add_assignment(self, activities: Activities) -> None:
-        used = activities.used
+    def add_proposal(self, proposal: Proposal) -> None:
+        used = proposal.activities.used
+        self._proposals.append(proposal)
         weights = [
             sum(used[key] * each for key, each in row.activities.items()) / row.size for row in self._rows
         ]
@@ -161,3 +164,9 @@ class Master:
         return {
             key: value * each.size for (key, each), value in zip(self._amounts.items(), values, strict=False)
         }
+
+    def mixed(self) -> list[tuple[float, Proposal]]:
+        """Those of the last mix with their weights, the weightiest first."""
+        weights = self._highs.getSolution().col_value[self._first_proposal :]
+        taken = (each for each in zip(weights, self._proposals, strict=False) if each[0] > 0)
+        return sorted(taken, key=lambda each: -each[0])

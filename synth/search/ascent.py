@@ -10,6 +10,7 @@ from linkwright.synth.formulation.assignments import activities_of, is_viable, r
 from linkwright.synth.formulation.constraints import Scope
 from linkwright.synth.formulation.node import Node
 from linkwright.synth.formulation.resources import OBJECTIVE
+from linkwright.synth.search.blending import blended
 from linkwright.synth.search.frontier import Open
 from linkwright.synth.search.incumbent import Incumbent
 
@@ -19,6 +20,7 @@ _FAIR_DUALS = 0.3  # of the same, which better duals may leave unclaimed in a no
 _PRECISE_DUALS = 0.01  # of the gap
 _FIRST_REACH, _REACH_GROWS = 0.02, 3  # the rise that a step of the duals aims at, as a part of the bound
 _KEPT_PROPOSALS = 30
+_ENOUGH_TO_BLEND = 50  # stations. Among fewer, a MILP is as quick and finds more
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,8 @@ class Ascent:
         self.pricer = Pricer(self.usage)
         self.sweeper = Sweeper(self.pricer)
         self.master = Master(incumbent.ceiling if math.isfinite(incumbent.ceiling) else 0.0)
-        self._work_of_pricing = 1 + len(self.usage.decomposition.network.stations) / 50
+        stations = len(self.usage.decomposition.network.stations)
+        self._work_of_pricing, self.blends = 1 + stations / 50, stations >= _ENOUGH_TO_BLEND
 
     def _price(self, node: Node, duals: Duals, grids: Grids, swept: Swept | None) -> Priced | float:
         """Only the bound, where that prunes the node."""
@@ -91,6 +94,13 @@ class Ascent:
             return max(1e-7, _PRECISE_DUALS * gap) * mix
         return max(_FAIR_DUALS * min(self.incumbent.cutoff - mix, 0.05 * mix), 0.05 * gap * mix, 1e-9 * mix)
 
+    def _blend(self, duals: Duals, bound: float) -> bool:
+        """Whether the last mix gives a better design."""
+        if (found := blended(self.pricer, duals, self.master.mixed())) is None:
+            return False
+        self.options.work += self._work_of_pricing
+        return self.incumbent.consider(*found, bound, duals)
+
     def best_duals(self, item: Open, *, precise: bool = False, every_round: bool = False) -> Priced | float:
         """Only the bound, where that prunes the node. `every_round`'s assignment may be tried as a design."""
         node, duals, grids, swept, bound = item.node, item.duals, item.grids, item.swept, item.bound
@@ -114,9 +124,9 @@ class Ascent:
                 self.master.start(Scope(self.usage, node, activities), scale)
                 for each in proposals:
                     if each.exact or not precise:
-                        self.master.add_assignment(each.activities)
-            self.master.add_assignment(activities)
+                        self.master.add_proposal(each)
             proposals.append(Proposal(priced.point, assignment, activities, exact=precise and not hint))
+            self.master.add_proposal(proposals[-1])
             if best is None or priced.value > best.value:
                 best = priced
             if (every_round or best is priced) and not hint:
@@ -146,6 +156,8 @@ class Ascent:
             if isinstance(anew := self._price_exactly(node, best.duals, grids, None, precise=precise), float):
                 return anew
             best, grids = anew, anew.grids
+        if self.blends and self._blend(best.duals, bound) and bound >= self.incumbent.cutoff:
+            return bound
         if item.depth == 0 and not self.incumbent.exists:
             best.relaxed.assignment.refuse_lumps()  # a design would too, when more work had gone to waste
         return replace(best, bound=bound, grids=grids, proposals=tuple(proposals[-_KEPT_PROPOSALS:]))

@@ -107,7 +107,7 @@ class Search:
             if incumbent.exists or self.closed_bound < incumbent.ceiling:
                 unrefuted.append(item.node)
             self.closed_bound = min(self.closed_bound, closed_before)
-            frontier.add(children, item, (self.lowest + incumbent.value) / 2 if incumbent.exists else None)
+            frontier.add(children, item, self._dive_below())
             self._report(item, children, frontier)
             if question.first_only and incumbent.best is not None:
                 break
@@ -119,6 +119,14 @@ class Search:
         )
         unrefuted += [item.node for item in frontier]
         return Found(incumbent.best, math.inf if bound >= incumbent.ceiling else bound, unrefuted)
+
+    def _dive_below(self) -> float | None:
+        """The part that is like a sample's design is followed while it promises a gain, to prune the rest."""
+        if not self.incumbent.exists:
+            return None
+        if self.lowest == 0 and self.options.sample_design and self.incumbent.best:
+            return self.cutoff * (1 - self.gap)
+        return (self.lowest + self.incumbent.value) / 2
 
     def _report(self, item: Open, children: list[Open], frontier: Frontier) -> None:
         best, options = self.incumbent.best, self.options
@@ -170,7 +178,8 @@ class Search:
             if not self.incumbent.exists:
                 item, splits = self._kits_first(item, splits)
             self._round(item, found.relaxed.assignment)
-            self._try_best_cells(item, found)
+            if not self.ascent.blends:
+                self._try_best_cells(item, found)
             spans = (node.span(("level", broadcast)) for broadcast in grids)
             wide = not self.small and any(high > _NARROW_LEVELS * low for low, high in spans)
             wide = wide and item.idle_splits < _MOST_IDLE_SPLITS_OF_A_WIDE_SPAN
