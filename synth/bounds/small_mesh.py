@@ -31,6 +31,8 @@ KitSets = dict[StationClass, Indices]
 class TooManyMixes(Exception):
     """The node is left to a mixed-integer model."""
 
+    work = 0.0  # that went before it
+
 
 @dataclass(frozen=True)
 class _Mixes:
@@ -218,8 +220,8 @@ class SmallMesh:
             best = self._least_below(min(relaxed.bound * _FIRST_REACH, cutoff), relaxed, duals, node)
             if best.assignment is None and best.bound < cutoff:
                 best = self._least_below(cutoff, relaxed, duals, node)
-        except TooManyMixes:
-            self.overflows += 1
+        except TooManyMixes as overflow:
+            self.overflows, overflow.work = self.overflows + 1, self._mixes / _MIXES_PER_WORK
             raise
         return replace(best, work=best.work + self._mixes / _MIXES_PER_WORK)
 

@@ -14,7 +14,7 @@ from linkwright.synth.design.assembly import result_of, unserved_faults
 from linkwright.synth.design.checking import kits_over_limit
 from linkwright.synth.design.in_the_field import field_shortfall
 from linkwright.synth.explain import binding, diagnosis
-from linkwright.synth.explain.lifted_limits import limits_that_bind, pairing_worth
+from linkwright.synth.explain.lifted_limits import LiftedLimits, lifted_limits, pairing_worth
 from linkwright.synth.explain.remedies import remedies
 from linkwright.synth.explain.runners_up import runners_up
 from linkwright.synth.explain.sensitivity import sensitivity
@@ -59,11 +59,14 @@ def design(
             result = _constrained(problem, options, constrain, asked_more=with_sensitivity or verify)
             with field_shortfall(result, problem) as warned:
                 return warned(result)
-        with standardisation(problem.network, problem.goal, options) as kits:
+        with (
+            standardisation(problem.network, problem.goal, options) as kits,
+            lifted_limits(problem.network, problem.goal, options) as limits,
+        ):
             found = solve(problem, options)
             on_solved(found.result)
             with field_shortfall(found.result, problem) as warned:
-                result = warned(_explained(found, problem, options, kits, with_sensitivity))
+                result = warned(_explained(found, problem, options, kits, limits, with_sensitivity))
         if not verify:
             return result
         from linkwright.synth.design.whole_designs import disagreement_or_doubt
@@ -292,7 +295,12 @@ def _unproven(goal: Goal, best: Optimum, status: str, options: SolveOptions) -> 
 
 
 def _explained(
-    found: Solved, problem: Problem, options: SolveOptions, kits: Standardisation, with_sensitivity: bool
+    found: Solved,
+    problem: Problem,
+    options: SolveOptions,
+    kits: Standardisation,
+    limits: LiftedLimits,
+    with_sensitivity: bool,
 ) -> Result:
     result, network, goal = found.result, found.network, problem.goal
     if found.best.design is None or result.cost is None:
@@ -303,7 +311,7 @@ def _explained(
         return _with_reasons(result, Reasons(remedies=changes), options)
     lifted = (
         *pairing_worth(network, goal, result, options),
-        *limits_that_bind(network, goal, found.best, result, options),
+        *limits.binding(network, found.best, result),
     )
     others = runners_up(network, goal, found.best, result.cost.total, options)
     kits_cost, kits_range = kits.cost(network, found.best.score, result.cost.total)

@@ -13,9 +13,9 @@ from linkwright.models.system.network import Carrier, Network, Station
 from linkwright.problems.files.problem import Problem
 from linkwright.problems.values.errors import InputError, listed
 from linkwright.synth.results.result import Practice, Result
-from linkwright.synth.search.side_questions import WORTH_A_FORK, alongside
+from linkwright.synth.search.side_questions import alongside, fits_a_fork
 
-_LONG_CHECKS = range(100, WORTH_A_FORK.stop)  # stations
+_LONG_CHECK_STATIONS = 100
 _REMEDY = 'Write "practice: field" to design for the field, or "practice: ideal" to silence this.'
 _BROKEN_BY_KIND = {
     "off_axis": "the off-axis limit",
@@ -35,7 +35,7 @@ def field_shortfall(result: Result, problem: Problem) -> Iterator[Callable[[Resu
     if (design := result._design) is None or problem.states_practice:
         yield lambda explained: explained
         return
-    is_long = len(design.stations) in _LONG_CHECKS
+    is_long = len(design.stations) >= _LONG_CHECK_STATIONS and fits_a_fork(design)
     with alongside(partial(_shortfall, result, design, problem), is_long) as worked_out:
 
         def warned(explained: Result) -> Result:

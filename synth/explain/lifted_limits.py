@@ -1,17 +1,22 @@
 """What each limit takes from a design, found by designing without it."""
 
-from dataclasses import replace
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 from linkwright.models.system.network import Goal, Network
 from linkwright.synth.explain.binding import mask_headrooms_db
 from linkwright.synth.formulation.constraints import CONSTRAINTS, Lifted
 from linkwright.synth.formulation.objectives import unit_of
-from linkwright.synth.optimise.optimum import Optimum, better_than, optimise, value_of
+from linkwright.synth.optimise.optimum import Optimum, is_bisected, optimise, pressed, reaches, value_of
 from linkwright.synth.optimise.variations import with_carriers
 from linkwright.synth.results import phrases
 from linkwright.synth.results.result import Binding, Result
 from linkwright.synth.search.minimise import is_small
 from linkwright.synth.search.options import SolveOptions
+from linkwright.synth.search.side_questions import from_scratch
 
 _NEAR_DB = 10.0  # a mask further off than this is not worth a second design
 
@@ -30,21 +35,57 @@ def _is_worth_lifting(lifted: Lifted, result: Result) -> bool:
     )
 
 
-def limits_that_bind(
-    network: Network, goal: Goal, best: Optimum, result: Result, options: SolveOptions
-) -> list[Binding]:
-    """Parts come in steps, so a limit may rule out a better design and yet stand well clear of this one."""
-    found, objective, to_beat = [], goal.objective, min(best.bound, best.score) * (1 - 1e-6)
-    with options.for_at_most():
-        rules = (lifted for constraint in CONSTRAINTS.values() for lifted in constraint.lifted(network, goal))
-        for lifted in (each for each in rules if is_small(network) and _is_worth_lifting(each, result)):
-            options.tell(f"Designing without {lifted.words}, to compare")
-            score, is_rough = better_than(to_beat, lifted.network, lifted.goal, options)
-            if score <= to_beat < best.score and not options.spent:
-                value = phrases.amount(value_of(objective, score), unit_of(objective, network.currency))
-                words = f"Without {lifted.words}, {objective} could be {value}" + " or more" * is_rough
-                found.append(Binding(lifted.kind, lifted.subject, words))
-    return found
+def _liftings(network: Network, goal: Goal) -> list[Lifted]:
+    rules = (lifted for constraint in CONSTRAINTS.values() for lifted in constraint.lifted(network, goal))
+    return list(rules) if is_small(network) else []
+
+
+@dataclass(frozen=True)
+class LiftedLimits:
+    """`_begun` waits for the maximum of `_network` without a limit, by that limit's name."""
+
+    _network: Network
+    _goal: Goal
+    _options: SolveOptions
+    _begun: Mapping[str, Callable[[], tuple[float, bool]]] = field(default_factory=dict)
+
+    def _best_without(self, lifted: Lifted, to_beat: float) -> tuple[float, bool]:
+        """Its score, and whether one still better may have been left untried."""
+        network, goal, options = lifted.network, lifted.goal, self._options
+        if not is_bisected(network, goal):
+            return optimise(network, goal, options).score, False
+        if not reaches(to_beat, network, goal, options):
+            return math.inf, False
+        begun = self._begun.get(lifted.subject) if network is self._network else None
+        score, is_rough = begun() if begun else pressed(network, goal, options)
+        return min(score, to_beat), is_rough
+
+    def binding(self, network: Network, best: Optimum, result: Result) -> list[Binding]:
+        """Parts come in steps, so a limit may rule out a better design and yet stand clear of this one."""
+        options, objective = self._options, self._goal.objective
+        found, to_beat = [], min(best.bound, best.score) * (1 - 1e-6)
+        with options.for_at_most():
+            for lifted in (
+                each for each in _liftings(network, self._goal) if _is_worth_lifting(each, result)
+            ):
+                options.tell(f"Designing without {lifted.words}, to compare")
+                score, is_rough = self._best_without(lifted, to_beat)
+                if score <= to_beat < best.score and not options.spent:
+                    value = phrases.amount(value_of(objective, score), unit_of(objective, network.currency))
+                    words = f"Without {lifted.words}, {objective} could be {value}" + " or more" * is_rough
+                    found.append(Binding(lifted.kind, lifted.subject, words))
+        return found
+
+
+@contextmanager
+def lifted_limits(network: Network, goal: Goal, options: SolveOptions) -> Iterator[LiftedLimits]:
+    """Around the search for the design. A maximum without its first limit may be sought side by side."""
+    first = next((each for each in _liftings(network, goal) if each.kind == "limit"), None)
+    if first is None or not is_bisected(network, goal):
+        yield LiftedLimits(network, goal, options)
+        return
+    with from_scratch(partial(pressed, network, first.goal, options), options, is_long=True) as begun:
+        yield LiftedLimits(network, goal, options, {first.subject: begun})
 
 
 def pairing_worth(network: Network, goal: Goal, result: Result, options: SolveOptions) -> list[Binding]:

@@ -23,9 +23,9 @@ from linkwright.synth.optimise.any_size import least
 from linkwright.synth.optimise.optimum import has_design, least_demanding
 from linkwright.synth.results import phrases
 from linkwright.synth.results.result import Remedy, Result
-from linkwright.synth.search.minimise import Question
+from linkwright.synth.search.minimise import Question, is_small
 from linkwright.synth.search.options import SIDE_QUESTION_WORK, SolveOptions
-from linkwright.synth.search.side_questions import WORTH_A_FORK, answers
+from linkwright.synth.search.side_questions import answers, fits_a_fork
 
 _OUTAGES_PERCENT = sorted({*vary.USUAL_OUTAGES_PERCENT, *(tenths / 10 for tenths in range(1, 51))})
 _ROUND_DIGITS = (10, 12, 15, 20, 25, 30, 40, 50, 60, 80)
@@ -85,7 +85,7 @@ def remedies(
         found = answers(
             [(_TRYING, partial(remedy, each)) for each in ladders],
             options,
-            len(network.stations) in WORTH_A_FORK,
+            fits_a_fork(network) and not is_small(network),
         )
     return tuple(filter(None, found))
 
@@ -96,11 +96,14 @@ def _first_that_works(ladder: _Ladder, options: SolveOptions) -> Any:
 
     if not ladder.nested:
         return next(filter(works, ladder.steps), None)
-    if ladder.last_is_dear and ladder.steps and works(ladder.steps[0]):
-        return ladder.steps[0]
-    if not ladder.steps or not works(ladder.steps[-1]):
+    steps = ladder.steps
+    if ladder.last_is_dear and steps:
+        if works(steps[0]):
+            return steps[0]
+        steps = steps[1:]
+    if not steps or not works(steps[-1]):
         return None
-    return ladder.steps[bisect_left(ladder.steps, True, hi=len(ladder.steps) - 1, key=works)]
+    return steps[bisect_left(steps, True, hi=len(steps) - 1, key=works)]
 
 
 def _on(quantity: Quantity, network: Network) -> str:

@@ -15,7 +15,7 @@ from linkwright.synth.optimise.optimum import Optimum, least_demanding, optimise
 from linkwright.synth.results.errors import confirm_bound
 from linkwright.synth.results.result import RunnerUp
 from linkwright.synth.search.options import SolveOptions
-from linkwright.synth.search.side_questions import WORTH_A_FORK, answers
+from linkwright.synth.search.side_questions import answers, fits_a_fork
 
 Choice = TypeVar("Choice")
 _Change = tuple[str, tuple[str, object], Callable[[Network], Network]]
@@ -41,7 +41,8 @@ def runners_up(
         words: str, forced: tuple[str, object], change: Callable[[Network], Network]
     ) -> RunnerUp | None:
         changed, options.last_design = change(base), best.design
-        if options.spent or not _is_settled(other := optimise(changed, goal, options, best.score), options):
+        other = None if options.spent else optimise(changed, goal, options, best.score, polishes=False)
+        if other is None or not _is_settled(other, options):
             return None
         if other.design is None:
             return RunnerUp(words, afresh, None, None, _failure(changed, goal), forced)
@@ -54,7 +55,7 @@ def runners_up(
     with options.for_at_most():
         # Each step toward a maximum has tables of its own. Any other runner-up shares the design's.
         if goal.objective.name in MAXIMISED:
-            found = list(filter(None, answers(questions, options, len(network.stations) < WORTH_A_FORK.stop)))
+            found = list(filter(None, answers(questions, options, fits_a_fork(network))))
         else:
             found = []
             for words, question in questions:

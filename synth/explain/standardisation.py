@@ -13,7 +13,7 @@ from linkwright.synth.results import phrases
 from linkwright.synth.results.result import Binding
 from linkwright.synth.search.minimise import is_small
 from linkwright.synth.search.options import SolveOptions
-from linkwright.synth.search.side_questions import from_scratch
+from linkwright.synth.search.side_questions import fits_a_fork, from_scratch
 from linkwright.synth.search.tree import Question
 
 _LEAST_WORK, _WORK_PER_STATION = 2500.0, 30.0
@@ -70,5 +70,5 @@ def standardisation(network: Network, goal: Goal, options: SolveOptions) -> Iter
         yield Standardisation(network, goal, options)
         return
     question = partial(_cheapest, network, Question(COST, goal.limits), options)
-    with from_scratch(question, options, len(network.stations)) as begun:
+    with from_scratch(question, options, fits_a_fork(network)) as begun:
         yield Standardisation(network, goal, options, begun)

@@ -20,8 +20,8 @@ from linkwright.synth.formulation.solutions import Solution
 from linkwright.synth.optimise import variations as vary
 from linkwright.synth.optimise.any_size import least
 from linkwright.synth.optimise.bracket import Bracket
-from linkwright.synth.search.minimise import Least, Question, any_design, is_small
-from linkwright.synth.search.options import DEFAULT_GAP, SolveOptions
+from linkwright.synth.search.minimise import Least, Question, any_design, is_small, is_solved_to_the_end
+from linkwright.synth.search.options import SolveOptions
 
 TIE = 1 + 1e-7
 _NODES_FOR_A_TIE = 300  # in a large network, where a tie is not worth a second proof
@@ -61,16 +61,18 @@ def value_of(objective: Quantity, score: float) -> float:
     return score
 
 
-def optimise(network: Network, goal: Goal, options: SolveOptions, guess: float = 0.0) -> Optimum:
+def optimise(
+    network: Network, goal: Goal, options: SolveOptions, guess: float = 0.0, *, polishes: bool = True
+) -> Optimum:
     """The best design for any objective, with its bound.
 
-    A dish or a maximum takes many searches. A good `guess` at a maximum's score saves some. It is for side
-    questions, whose answers are not taken past the gap.
+    A dish or a maximum takes many searches. A good `guess` at a maximum's score saves some. Unless it
+    `polishes`, a maximum is not taken past the gap.
     """
     if goal.objective.name == "dish":
         return _smallest_dish(network, goal, options)
     if goal.objective.name in MAXIMISED:
-        return _greatest(network, goal, options, guess)
+        return _greatest(network, goal, options, guess, polishes=polishes)
     found = least(network, Question(goal.objective, goal.limits), options)
     if found.design is None:
         return Optimum(None, math.inf, found.bound)
@@ -206,7 +208,8 @@ def _bracketed(
     if _lies_in_stretches(network, goal.objective):
         bracket.sweep(partial(_rates_between, network, goal.objective), hardest, easiest, gap)
     else:
-        bracket.bisect(hardest, easiest, gap, guess)
+        stated = 1 / vary.stated_rate_bit_s(network, goal.objective) if goal.objective.name == "rate" else 0.0
+        bracket.bisect(hardest, easiest, gap, guess or stated)
     return bracket
 
 
@@ -217,27 +220,33 @@ def has_design(network: Network, goal: Goal, options: SolveOptions) -> bool:
     return least(least_demanding(network, goal), any_design(goal.limits), options).design is not None
 
 
-def better_than(to_beat: float, network: Network, goal: Goal, options: SolveOptions) -> tuple[float, bool]:
-    """The best score, where that is below `to_beat`; and whether one still better may have been left untried.
+def is_bisected(network: Network, goal: Goal) -> bool:
+    """Whether it is a maximum where a design at one score is a design at every easier one."""
+    return goal.objective.name in MAXIMISED and not _lies_in_stretches(network, goal.objective)
 
-    A maximum is pressed only for a little work, since its last steps may take longer than the whole design.
+
+def reaches(score: float, network: Network, goal: Goal, options: SolveOptions) -> bool:
+    """For a bisected maximum: whether a design is found that scores as well."""
+    ask, hardest, easiest = requirement_scale(network, goal.objective)
+    if score <= hardest:
+        return False
+    return least(ask(network, min(score, easiest)), any_design(goal.limits), options).design is not None
+
+
+def pressed(network: Network, goal: Goal, options: SolveOptions) -> tuple[float, bool]:
+    """A bisected maximum's best score within a little work, and whether a better one may be left untried.
+
+    The last steps may take longer than a whole design, which a comparison is not worth.
     """
-    if goal.objective.name not in MAXIMISED or _lies_in_stretches(network, goal.objective):
-        return optimise(network, goal, options).score, False
-    ask, hardest, easiest = requirement_scale(network, goal.objective)
-    bracket = Bracket(partial(ask, network), goal.limits, options)
-    if to_beat <= hardest or not bracket.admits(min(to_beat, easiest)):
-        return math.inf, False
+    finer = _FINER_FOR_A_COMPARISON if is_solved_to_the_end(network, options) else 1
     with options.for_at_most(_WORK_FOR_A_COMPARISON):
-        bracket.bisect(hardest, easiest, options.gap / _FINER_FOR_A_COMPARISON, to_beat)
-        return bracket.score, options.spent
+        return _bracketed(network, goal, options, options.gap / finer).score, options.spent
 
 
-def _greatest(network: Network, goal: Goal, options: SolveOptions, guess: float) -> Optimum:
+def _greatest(
+    network: Network, goal: Goal, options: SolveOptions, guess: float, *, polishes: bool
+) -> Optimum:
     ask, hardest, easiest = requirement_scale(network, goal.objective)
-    polishes = is_small(network) and options.gap <= DEFAULT_GAP and not guess
-    if not guess and goal.objective.name == "rate":
-        guess = 1 / vary.stated_rate_bit_s(network, goal.objective)
     best = _cheapest(_bracketed(network, goal, options, options.gap, guess), easiest)
     if best.score <= hardest:
         # No availability is stated above the range of the rain method. A rate or a margin has no such end.
@@ -245,7 +254,7 @@ def _greatest(network: Network, goal: Goal, options: SolveOptions, guess: float)
         best = replace(best, bound=hardest) if ends else replace(best, unlimited=True)
     if best.design is None:
         return best
-    if polishes and 0 < best.bound < best.score:
+    if polishes and is_solved_to_the_end(network, options) and 0 < best.bound < best.score:
         # The chosen kit is taken to its own limit, which is quick with nothing left to choose.
         held = vary.holding(network, best.design)
         last = Bracket(lambda score: ask(held, score), goal.limits, options)

@@ -155,7 +155,7 @@ class Ascent:
             # An entry has been worked exactly since it was priced, and is out of reach.
             if isinstance(anew := self._price_exactly(node, best.duals, grids, None, precise=precise), float):
                 return anew
-            best, grids = anew, anew.grids
+            best, grids, bound = anew, anew.grids, max(bound, anew.bound)
         if self.blends and self._blend(best.duals, bound) and bound >= self.incumbent.cutoff:
             return bound
         if item.depth == 0 and not self.incumbent.exists:

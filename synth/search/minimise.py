@@ -42,9 +42,13 @@ def is_small(network: Network) -> bool:
     return len(network.stations) <= SMALL_NETWORK_STATIONS
 
 
+def is_solved_to_the_end(network: Network, options: SolveOptions) -> bool:
+    """A small network is, since that is quick, unless a wide gap was asked for."""
+    return is_small(network) and options.gap <= DEFAULT_GAP
+
+
 def gap_for(network: Network, options: SolveOptions) -> float:
-    """A small network is quick to solve to the end, unless a wide gap was asked for."""
-    return max(0.0 if is_small(network) and options.gap <= DEFAULT_GAP else options.gap, EXACT_GAP)
+    return EXACT_GAP if is_solved_to_the_end(network, options) else max(options.gap, EXACT_GAP)
 
 
 def least_listed(

@@ -10,11 +10,12 @@ from functools import partial
 from typing import Any, TypeVar
 
 from linkwright.models.maths.cores import core_count
+from linkwright.models.system.network import Network
 from linkwright.synth.search.options import SolveOptions
 
 Answer = TypeVar("Answer")
 
-WORTH_A_FORK = range(9, 1002)  # stations. Fewer are done sooner, and more take much memory in each process
+_MOST_STATIONS_TO_FORK = 1001  # more take much memory in each process
 
 _may_fork = False
 _forked: Sequence[Callable[[], Any]] = ()  # a fork inherits these, which no pickle could carry
@@ -29,6 +30,10 @@ def forks_allowed() -> Iterator[None]:
         yield
     finally:
         _may_fork = False
+
+
+def fits_a_fork(network: Network) -> bool:
+    return len(network.stations) <= _MOST_STATIONS_TO_FORK
 
 
 def _afresh(question: Callable[[], Answer], options: SolveOptions) -> tuple[Answer, float]:
@@ -113,7 +118,7 @@ def alongside(
 
 @contextmanager
 def from_scratch(
-    question: Callable[[], Answer], options: SolveOptions, stations: int
+    question: Callable[[], Answer], options: SolveOptions, is_long: bool
 ) -> Iterator[Callable[[], Answer]]:
     """`alongside` for a search. It goes as in a new run, and in silence, whenever it is worked."""
 
@@ -129,5 +134,5 @@ def from_scratch(
     def work() -> Answer:
         return _afresh(blank, options)[0]
 
-    with alongside(work, stations in WORTH_A_FORK, lambda: options.interrupted) as answer:
+    with alongside(work, is_long, lambda: options.interrupted) as answer:
         yield answer

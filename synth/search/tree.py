@@ -222,7 +222,11 @@ class Search:
         """With its least choice, if that beats the cutoff. Only in a concrete node is that worked exactly."""
         node, refined = item.node, False
         while True:
-            found = cheapest(node, self.cutoff)
+            try:
+                found = cheapest(node, self.cutoff)
+            except TooManyMixes as overflow:
+                self.options.work += overflow.work
+                raise
             self.options.work += found.work
             item = replace(item, bound=max(item.bound, found.bound))
             if (assignment := found.assignment) is None:

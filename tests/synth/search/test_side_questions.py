@@ -104,7 +104,7 @@ def test_a_search_from_scratch_sees_nothing_of_the_one_beside_it_and_leaves_it_a
         options.work, options.last_design = 99, "another"
         return os.getpid(), *seen
 
-    with from_scratch(question, options, stations=20) as answer:
+    with from_scratch(question, options, is_long=True) as answer:
         options.work, options.last_design, options.last_duals = 5, "the best", {"cost": 1}
         pid, *seen = answer()
     assert seen == [0, None, {}, None] and (pid == os.getpid()) == (cores == 1)
@@ -119,7 +119,7 @@ def test_an_interrupt_ends_the_wait_for_a_search_from_scratch(cores):
             time.sleep(0.01)
         return "stopped"
 
-    with from_scratch(endless, options, stations=20) as answer:
+    with from_scratch(endless, options, is_long=True) as answer:
         options.interrupted = True
         assert answer() == "stopped"
 
@@ -135,7 +135,7 @@ def test_an_interrupt_ends_the_wait_for_a_search_from_scratch(cores):
 def test_a_result_is_the_same_on_one_core_as_on_two(changes, reasons, tmp_path, monkeypatch):
     path, printed = tmp_path / "star.yaml", []
     path.write_text(json.dumps(star(2, count=9)))
-    monkeypatch.setattr("linkwright.synth.design.in_the_field._LONG_CHECKS", range(100))
+    monkeypatch.setattr("linkwright.synth.design.in_the_field._LONG_CHECK_STATIONS", 0)
     for count in (1, 2):
         monkeypatch.setattr("linkwright.synth.search.side_questions.core_count", lambda count=count: count)
         arguments = ["design", str(path), "--json", "--gap=0.5%", *(f"--set={each}" for each in changes)]
@@ -143,3 +143,13 @@ def test_a_result_is_the_same_on_one_core_as_on_two(changes, reasons, tmp_path, 
     assert printed[0] == printed[1]
     found = printed[0]["reasons"][reasons]
     assert (len(found) if isinstance(found, list) else found) >= 2
+
+
+@pytest.mark.parametrize("objective", ["rate", "availability"])
+def test_a_lifted_limit_is_the_same_on_one_core_as_on_two(objective, monkeypatch):
+    changes = f"--set=maximise={objective}", "--set=limits.bandwidth=1 MHz", "--set=limits.cost=60000"
+    printed = []
+    for count in (1, 2):
+        monkeypatch.setattr("linkwright.synth.search.side_questions.core_count", lambda count=count: count)
+        printed.append(CliRunner().invoke(commands, ["design", "example:choose-dish", *changes]).stdout)
+    assert printed[0] == printed[1] and printed[0].count("Without the limit on") == 2

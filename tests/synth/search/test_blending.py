@@ -1,0 +1,77 @@
+"""A design from a mix of assignments."""
+
+import exhaustive
+import pytest
+from enumerated_nodes import search_of
+from pytest import approx
+from random_problems import awkward, small_network, star
+
+import linkwright
+from linkwright.synth.bounds.pricing import Duals
+from linkwright.synth.formulation.node import whole_node
+from linkwright.synth.search.frontier import Open
+
+
+def blend_from(stations, monkeypatch):
+    monkeypatch.setattr("linkwright.synth.search.ascent._ENOUGH_TO_BLEND", stations)
+
+
+@pytest.mark.parametrize("seed", range(14))
+def test_blending_changes_no_optimum(seed, monkeypatch):
+    blend_from(0, monkeypatch)
+    exhaustive.assert_equal(awkward(small_network(seed), seed) if seed % 2 else small_network(seed))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_star_costs_the_same_with_blends_as_without(seed, monkeypatch):
+    def least_cost():
+        return linkwright.compare([star(seed)], gap=1e-4).points[0].result.cost.total
+
+    expected = least_cost()
+    blend_from(0, monkeypatch)
+    assert least_cost() == approx(expected, rel=1e-4)
+
+
+def like_sites(carrier):
+    """Sixty at one place. QPSK 1/2 takes more bandwidth than power, and 8PSK 3/4 more power."""
+    kit = {"latitude": 5, "longitude": 110, "dish": "2.4 m", "lnb": "60 K", "upc": "0 dB"}
+    transponder = {"uplink": "14 GHz", "downlink": "12 GHz", "bandwidth": "72 MHz", "eirp": "44 dBW"}
+    transponder |= {"g_over_t": "5 dB/K", "sfd": "-92 dBW/m2", "lease": "1000 USD/MHz/month"}
+    return linkwright.load(
+        {
+            "practice": "ideal",
+            "satellite": {"longitude": 108, "transponders": {"t": transponder}},
+            "stations": {
+                "hub": kit | {"hpa": "400 W"},
+                "remotes": kit | {"hpa": "20 W", "sites": [{"name": f"s{n}"} for n in range(60)]},
+            },
+            "carriers": {"c": {"rate": "256 kbit/s", "fade": {"uplink": "2 dB"}, **carrier}},
+        }
+    )
+
+
+def test_like_carriers_are_shared_between_two_modcods_as_a_hand_sum_has_it(monkeypatch):
+    def inbound(*modcods):
+        return like_sites({"from": "remotes", "to": "hub", "modcod": list(modcods)})
+
+    def leased_hz(value):
+        return (value - equipment) / (36 * 1000 / 1e6)
+
+    def after_one_ascent():
+        search = search_of(inbound("QPSK 1/2", "8PSK 3/4"))
+        node = whole_node(search.usage.decomposition)
+        search.ascent.best_duals(Open(node, Duals(), 0.0), precise=True)
+        return leased_hz(search.incumbent.value)
+
+    wide, strong = (linkwright.design(inbound(each)) for each in ("QPSK 1/2", "8PSK 3/4"))
+    equipment = wide.cost.total - wide.cost.lease
+    uses = [
+        (each.transponders["t"].allocated_hz, each.transponders["t"].power_share * 72e6)
+        for each in (wide, strong)
+    ]
+    least_hz = min(
+        max((n * one + (60 - n) * other) / 60 for one, other in zip(*uses, strict=True)) for n in range(61)
+    )
+    assert after_one_ascent() == approx(least_hz, rel=1e-5)
+    blend_from(100, monkeypatch)
+    assert least_hz < after_one_ascent() == approx(min(map(max, uses)), rel=1e-5)
