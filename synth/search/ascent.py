@@ -10,7 +10,7 @@ from linkwright.synth.formulation.assignments import activities_of, is_viable, r
 from linkwright.synth.formulation.constraints import Scope
 from linkwright.synth.formulation.node import Node
 from linkwright.synth.formulation.resources import OBJECTIVE
-from linkwright.synth.search.blending import blended
+from linkwright.synth.search.blending import blended, is_worth_blending
 from linkwright.synth.search.frontier import Open
 from linkwright.synth.search.incumbent import Incumbent
 
@@ -20,7 +20,6 @@ _FAIR_DUALS = 0.3  # of the same, which better duals may leave unclaimed in a no
 _PRECISE_DUALS = 0.01  # of the gap
 _FIRST_REACH, _REACH_GROWS = 0.02, 3  # the rise that a step of the duals aims at, as a part of the bound
 _KEPT_PROPOSALS = 30
-_ENOUGH_TO_BLEND = 50  # stations. Among fewer, a MILP is as quick and finds more
 
 
 @dataclass(frozen=True)
@@ -45,8 +44,8 @@ class Ascent:
         self.pricer = Pricer(self.usage)
         self.sweeper = Sweeper(self.pricer)
         self.master = Master(incumbent.ceiling if math.isfinite(incumbent.ceiling) else 0.0)
-        stations = len(self.usage.decomposition.network.stations)
-        self._work_of_pricing, self.blends = 1 + stations / 50, stations >= _ENOUGH_TO_BLEND
+        self._work_of_pricing = 1 + len(self.usage.decomposition.network.stations) / 50
+        self.blends = is_worth_blending(self.usage.decomposition)
 
     def _price(self, node: Node, duals: Duals, grids: Grids, swept: Swept | None) -> Priced | float:
         """Only the bound, where that prunes the node."""

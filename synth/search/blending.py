@@ -12,12 +12,21 @@ import numpy as np
 from linkwright.models.maths.arrays import Array, Flags, Indices
 from linkwright.synth.bounds.master import Proposal
 from linkwright.synth.bounds.pricing import Duals, Pricer
-from linkwright.synth.candidates.decomposition import StationClass
+from linkwright.synth.candidates.decomposition import Decomposition, StationClass
 from linkwright.synth.formulation.assignments import SLACK, Assignment, activities_of, used_by
 from linkwright.synth.formulation.constraints import Scope
 from linkwright.synth.formulation.node import Key, Node
 from linkwright.synth.formulation.resources import Usage
 from linkwright.synth.formulation.solutions import Appraiser
+
+# Among fewer stations, a MILP is as quick and finds more. It does less well with an adaptive carrier's level.
+_ENOUGH_STATIONS, _ENOUGH_UNDER_ACM = 50, 10
+
+
+def is_worth_blending(decomposition: Decomposition) -> bool:
+    network = decomposition.network
+    adapts = any(each.carrier.acm for each in decomposition.broadcasts) and not network.kit_limits
+    return len(network.stations) >= (_ENOUGH_UNDER_ACM if adapts else _ENOUGH_STATIONS)
 
 
 def _by_station(

@@ -13,7 +13,8 @@ from linkwright.synth.search.frontier import Open
 
 
 def blend_from(stations, monkeypatch):
-    monkeypatch.setattr("linkwright.synth.search.ascent._ENOUGH_TO_BLEND", stations)
+    for name in ("_ENOUGH_STATIONS", "_ENOUGH_UNDER_ACM"):
+        monkeypatch.setattr(f"linkwright.synth.search.blending.{name}", stations)
 
 
 @pytest.mark.parametrize("seed", range(14))
@@ -27,6 +28,7 @@ def test_a_star_costs_the_same_with_blends_as_without(seed, monkeypatch):
     def least_cost():
         return linkwright.compare([star(seed)], gap=1e-4).points[0].result.cost.total
 
+    blend_from(100, monkeypatch)
     expected = least_cost()
     blend_from(0, monkeypatch)
     assert least_cost() == approx(expected, rel=1e-4)
