@@ -14,6 +14,7 @@ from linkwright.synth.search.tree import Question, Search
 ROUNDING = 1 + 2e-7
 CHANGES = {
     "one kit": {"stations.remotes.kits": 1},
+    "two kits": {"stations.remotes.kits": 2},
     "masked": {"satellite.transponders.t.flux_limit": "-196 dBW/m2/Hz"},
 }
 

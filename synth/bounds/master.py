@@ -37,8 +37,12 @@ class Proposal:
     def lies_in(self, node: Node) -> bool:
         """With the same activities. A wrong yes would cost only good duals, and never a bound."""
         for key, left in node.sets.items():
-            own = self.point.sets[key]
-            if key[0] == "hpa":
+            own = self.point.sets.get(key, ())
+            if key[0] in ("in use", "barred"):
+                taken = self.assignment.options_of(key[1])
+                if not (taken.isdisjoint(left) if key[0] == "barred" else taken.union(own) >= set(left)):
+                    return False
+            elif key[0] == "hpa":
                 if self.assignment.hpa[key[1]][0] not in left:
                     return False
             elif own != left and not (own[-1] == left[-1] if key[0] == "tier" else set(own) <= set(left)):

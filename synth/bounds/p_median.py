@@ -23,7 +23,7 @@ class Standard:
 
     alone: Array  # what those cost, in all
     bound: Array
-    opened: Indices  # the best set of options that was found
+    opened: Indices  # the best set of options that was found, beside those that must be in use
     multipliers: Array
     forced: Array  # for each option, what the bound rises by if it must be in the set
 
@@ -50,13 +50,17 @@ def _by_swaps(reduced_cost: Array, opened: Indices) -> tuple[Indices, Array]:
     return opened, total
 
 
-def choices(costs: Array, opened: Indices) -> Indices:
+def choices(costs: Array, opened: Indices, in_use: tuple[int, ...] = ()) -> Indices:
     """Each station's option, from a set improved by swaps. One that it leaves unserved keeps its own best."""
     own_best = costs.argmin(axis=1)
-    if len(np.unique(own_best)) <= len(opened):
+    if len({*own_best.tolist(), *in_use}) <= len(opened) + len(in_use):
         return own_best
     reduced_cost = _capped(np.ascontiguousarray((costs - costs.min(axis=1, keepdims=True)).T))
-    opened = _by_swaps(reduced_cost[None], opened[None])[0][0]
+    given = np.array(in_use, np.intp)
+    if len(opened):
+        at_most = reduced_cost[given].min(axis=0, initial=np.inf)
+        opened = _by_swaps(np.minimum(reduced_cost, at_most)[None], opened[None])[0][0]
+    opened = np.r_[given, opened]
     chosen = opened[reduced_cost[opened].argmin(axis=0)]
     return np.where(costs[np.arange(len(costs)), chosen] < np.inf, chosen, own_best)
 
@@ -94,36 +98,48 @@ class Standardiser:
     def __init__(self, most: int) -> None:
         self.most = most
         self._working = np.zeros(0, np.intp)  # the options that have mattered, the latest first
-        self._past: list[np.ndarray] = []  # what marks each problem, its multipliers and its set
+        # By how many options are open to choice: what marks each problem, its multipliers and its set.
+        self._past: dict[int, list[np.ndarray]] = {}
 
-    def solve(self, costs: Array, charges: Array, rounds: int) -> Standard:
-        """`costs` is [station, kit, HPA], and `charges` [problem, kit, station]. All can be served."""
+    def solve(self, costs: Array, charges: Array, rounds: int, in_use: tuple[int, ...] = ()) -> Standard:
+        """`costs` is [station, kit, HPA], and `charges` [problem, kit, station]. All can be served.
+
+        The options `in_use` count against the limit, and no station pays more than it would for one of them.
+        """
         stations, _, hpas = costs.shape
         costs = np.ascontiguousarray(costs.reshape(stations, -1).T)
         by_kit = costs.reshape(-1, hpas, stations).min(axis=1)
         best = (by_kit + charges).min(axis=1)
-        charges, most, alone = charges - best[:, None], min(self.most, len(costs)), best.sum(axis=1)
+        charges, alone, given = charges - best[:, None], best.sum(axis=1), np.array(in_use, np.intp)
+        most = min(self.most, len(costs)) - len(given)
+        at_most = np.maximum(costs[given] + charges[:, given // hpas], 0).min(axis=1, initial=np.inf)
 
         def reduced(options: Indices) -> Array:
-            return np.maximum(costs[options] + charges[:, options // hpas], 0)
+            paid = np.maximum(costs[options] + charges[:, options // hpas], 0)
+            return np.minimum(paid, at_most[:, None], out=paid) if in_use else paid
 
+        if most == 0:
+            forced = np.full((len(best), len(costs)), np.inf)
+            forced[:, given] = 0.0
+            return Standard(alone, at_most.sum(axis=1), np.zeros((len(best), 0), np.intp), at_most, forced)
         if most == 1:
             totals = reduced(np.arange(len(costs))).sum(axis=2)
             least = totals.min(axis=1, keepdims=True)
             forced = totals - np.where(least < np.inf, least, 0.0)
-            opened = totals.argmin(axis=1)[:, None]
-            return Standard(alone, least[:, 0], opened, np.full(best.shape, np.inf), forced)
+            forced[:, given] = 0.0
+            return Standard(alone, least[:, 0], totals.argmin(axis=1)[:, None], at_most, forced)
 
-        marks = (best - by_kit.min(axis=0)).sum(axis=1)
-        if not self._past:
+        marks, past = (best - by_kit.min(axis=0)).sum(axis=1), self._past.get(most)
+        if not past:
             opened, _ = _by_swaps(
                 _capped(reduced(np.arange(len(costs)))), np.zeros((len(best), most), np.intp)
             )
             multipliers = _capped(reduced(opened.ravel())).min(axis=1)
             rounds += 2
         else:
-            likest = np.abs(marks[:, None] - self._past[0]).argmin(axis=1)
-            multipliers, opened = self._past[1][likest], self._past[2][likest]
+            likest = np.abs(marks[:, None] - past[0]).argmin(axis=1)
+            multipliers, opened = past[1][likest], past[2][likest]
+        multipliers = np.minimum(multipliers, at_most)
         least_charge = np.repeat(charges.min(axis=0), hpas, axis=0)
 
         def weighed(trial: Array) -> tuple[Array, Array]:
@@ -143,16 +159,17 @@ class Standardiser:
             opened = working[places]
             if (known - bound <= _CLOSED * known).all():
                 break
-            trial = _raised(few, multipliers, known, most)
+            trial = np.minimum(_raised(few, multipliers, known, most), at_most)
             new_bound, new_gains = weighed(trial)
             better = (new_bound > bound)[:, None]
             multipliers, gains = np.where(better, trial, multipliers), np.where(better, new_gains, gains)
             bound = np.maximum(bound, new_bound)
         self._keep(opened.ravel())
-        latest = zip((marks, multipliers, opened), self._past or (marks, multipliers, opened), strict=True)
-        self._past = [np.concatenate(each)[:_KEPT] for each in latest]
+        latest = zip((marks, multipliers, opened), past or (marks, multipliers, opened), strict=True)
+        self._past[most] = [np.concatenate(each)[:_KEPT] for each in latest]
         useful = (bound > 0)[:, None]
         forced = np.maximum(gains - np.partition(gains, most - 1, axis=1)[:, most - 1 : most], 0)
+        forced[:, given] = 0.0
         return Standard(alone, np.maximum(bound, 0), opened, multipliers * useful, forced * useful)
 
     def _keep(self, options: Indices) -> None:

@@ -83,12 +83,23 @@ class SubproblemCosts:
     by_hpa: Array  # [station, chain, HPA]
     sending_chain: Indices
     best_hpa: Array  # [station, kit]: the least of `by_hpa`
+    barred: tuple[int, ...] = ()  # options
 
     def totals(self) -> Array:
         return self.by_kit + self.best_hpa
 
     def options(self) -> Array:
-        return self.by_kit[:, :, None] + self.by_hpa[:, self.sending_chain]
+        return self.by_kit[:, :, None] + self._by_kit_and_hpa()
+
+    def _by_kit_and_hpa(self) -> Array:
+        charges = self.by_hpa[:, self.sending_chain]
+        for option in self.barred:
+            charges[:, *divmod(option, charges.shape[2])] = np.inf
+        return charges
+
+    def without(self, barred: tuple[int, ...]) -> "SubproblemCosts":
+        costs = replace(self, barred=barred)
+        return replace(costs, best_hpa=costs._by_kit_and_hpa().min(axis=2))
 
 
 @dataclass(frozen=True)
@@ -229,6 +240,9 @@ class Pricer:
                 by_hpa = np.where(station_class.kits.ratings_w * SLACK >= load_w, costs.by_hpa, np.inf)
                 costs = replace(costs, by_hpa=by_hpa, best_hpa=by_hpa.min(axis=2))
             subproblems[station_class] = costs
+        for group, classes in self.limited_classes.items():
+            if barred := node.options("barred", group):
+                subproblems |= {each: subproblems[each].without(barred) for each in classes}
         return fixed, subproblems
 
     def price(
@@ -253,12 +267,15 @@ class Pricer:
             if bound >= cutoff:
                 break
             costs = np.concatenate([subproblems[each].options() for each in classes])
+            in_use = node.options("in use", group)
             if sets is None:
                 no_charge = np.zeros((1, costs.shape[1], len(costs)))
-                standards[group] = take(self._standardisers[group].solve(costs, no_charge, _ROUNDS), 0)
+                standards[group] = take(
+                    self._standardisers[group].solve(costs, no_charge, _ROUNDS, in_use), 0
+                )
                 bound += float(standards[group].bound)
             opened = standards[group].opened if sets is None else sets[group]
-            chosen = p_median.choices(costs.reshape(len(costs), -1), opened)
+            chosen = p_median.choices(costs.reshape(len(costs), -1), opened, in_use)
             ends = np.cumsum([len(station_class.stations) for station_class in classes])[:-1]
             for station_class, own in zip(classes, np.split(chosen, ends), strict=True):
                 kit[station_class], hpa[station_class] = np.divmod(own, len(station_class.kits.hpas))

@@ -125,6 +125,7 @@ class _Sheet:
         standardiser: Standardiser,
         costs: dict[StationClass, SubproblemCosts],
         wanted: Flags,
+        in_use: tuple[int, ...],
     ) -> None:
         """Raises the `wanted` cells, and any others that the same probes stand for."""
         by_class = {each.station_class: each for each in self.broadcast.receptions}
@@ -140,7 +141,7 @@ class _Sheet:
             ]
             row = int(np.where(wanted, self.charges, np.inf).min(axis=1).argmin())
             probes = probes_by_level(shares, self.cells, wanted, row, _PROBES)
-        standard = standardiser.solve(options, probes.charges, rounds=1)
+        standard = standardiser.solve(options, probes.charges, rounds=1, in_use=in_use)
         totals = standard.bound + standard.alone
         alone = sum(self._received[each] for each in receptions)
         self.charges += np.maximum(np.append(totals, 0.0)[probes.of_cell] - np.minimum(alone, 1e300), 0)
@@ -231,7 +232,7 @@ class Sweeper:
             if (least := bounds.min()) < cutoff:
                 wanted = (bounds <= least + _WORTH_A_PROBE * abs(least)) & (bounds < cutoff)
                 costs = {each: subproblems[each] for each in self.pricer.limited_classes[group]}
-                sheet.add_kit_limit(group, standardiser, costs, wanted)
+                sheet.add_kit_limit(group, standardiser, costs, wanted, node.options("in use", group))
         return rest, list(sheets.values())
 
     def sweep(self, node: Node, duals: Duals, grids: Grids, cutoff: float) -> Swept | None:

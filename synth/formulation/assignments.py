@@ -45,6 +45,12 @@ class Assignment:
         if any(each.kits.takes_the_lump(kit) for each, kit in self.kit.items()):
             raise LumpTaken
 
+    def options_of(self, group: str) -> set[int]:
+        """The kits with their HPAs that its remotes take."""
+        remotes = (each for each in self.kit if not each.is_hub and each.stations[0].group == group)
+        taken = (self.kit[each] * len(each.kits.hpas) + self.hpa[each] for each in remotes)
+        return {option for each in taken for option in each.tolist()}
+
     def received(self, reception: Reception) -> tuple[Indices, Indices]:
         receivers = reception.station_class
         return np.arange(len(receivers.stations)), receiving_chain(receivers)[self.kit[receivers]]

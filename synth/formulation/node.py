@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -21,7 +21,8 @@ HubKits = Mapping[str, frozenset[Kit]]  # by the hub's name. One that is not nam
 @dataclass(frozen=True)
 class Node:
     """`sets` hold numbers of a hub's kits and HPAs, the MODCODs of a broadcast carrier, of a pair's lead
-    or of a TDMA pool that shares one, and a part's price tiers.
+    or of a TDMA pool that shares one, and a part's price tiers. For a group with a limit on kits they may
+    also hold options, each a kit with an HPA, that are "in use" by some remote or "barred" to all.
 
     `spans` bound a broadcast carrier's level (its share; under ACM, share per baud), and the bandwidth
     and share of the largest burst in a TDMA pool. A span includes its low end and not its high end, but for
@@ -41,6 +42,9 @@ class Node:
         """Each carrier of one MODCOD may have any power."""
         kept = {key: span for key, span in self.spans.items() if key[0] != "level" or key[1].carrier.acm}
         return Node(self.sets, kept)
+
+    def options(self, kind: Literal["in use", "barred"], group: str) -> tuple[int, ...]:
+        return self.sets.get((kind, group), ())
 
     def span(self, key: Key) -> tuple[float, float]:
         return self.spans.get(key, (0.0, np.inf))

@@ -81,7 +81,7 @@ class Appraiser:
 def settle(usage: Usage, node: Node, assignment: Assignment) -> Solution | None:
     """Give an exact assignment in a concrete node the power, HPAs and prices that it really takes."""
     decomposition = usage.decomposition
-    point = Node(dict(node.sets), {})
+    point = Node({key: left for key, left in node.sets.items() if key[0] not in ("in use", "barred")}, {})
     for hub in decomposition.hubs:
         point = point.with_set(("hpa", hub), tuple(range(len(hub.kits.hpas))))
     for broadcast in decomposition.broadcasts:

@@ -192,11 +192,13 @@ class Model:
             if not classes:
                 continue
             numbers: dict[Hashable, int] = {}
+            for option in self.node.options("in use", group):
+                kits = next(each.kits for each in classes if not each.is_hub)
+                numbers.setdefault(kits.with_hpa(*divmod(option, len(kits.hpas))), len(numbers))
+            given = self.matrix.columns("kit_in_use", len(numbers), low=1.0)
             kinds = np.concatenate([self._kinds(each, numbers) for each in classes])
-            in_use, rows = (
-                self.matrix.columns("kit_in_use", len(numbers)),
-                self._rows("few_kits", len(kinds)),
-            )
+            in_use = np.r_[given, self.matrix.columns("kit_in_use", len(numbers) - len(given))]
+            rows = self._rows("few_kits", len(kinds))
             self.matrix.add(rows, np.concatenate([self._kits[each] for each in classes]), 1.0)
             self.matrix.add(rows, in_use[kinds], -1.0)
             self.matrix.add(self._rows("few_kits", 1, most), in_use, 1.0)

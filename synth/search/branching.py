@@ -1,6 +1,7 @@
 """Where to split a node: on the shared decision whose relaxation flatters the assignment most."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
@@ -8,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from linkwright.models.maths.arrays import Array, Indices, from_db
+from linkwright.synth.bounds.master import Master
 from linkwright.synth.bounds.pricing import Duals
 from linkwright.synth.bounds.sweep import Grids
 from linkwright.synth.candidates.decomposition import BroadcastCarrier, StationClass, pool_of
@@ -26,6 +28,7 @@ _ADAPTIVE_SWEPT_YIELD = 0.05
 _NEAR_BURST, _NEAR_BURST_YIELD = 1.12, 0.02
 _MAJOR_BURST = 0.15  # of the objective. One that is worth more needs a close span for any fair bound
 _EARLY_LEASE_YIELD = 0.1  # while a hub's kit is open, when some other kit will fill each step
+_LEAST_DOUBT, _OPTION_YIELD = 0.25, 3  # the part of a mix that differs over an option. Found by trial
 _AROUND_BEST = 1 / 6  # of a swept span, which becomes a node of its own
 
 
@@ -76,15 +79,16 @@ class Splitter:
         self.duals, self.unpriced = duals, _UNPRICED_SHARE * scale
         self.money = sum(self._duals_of("cost"))
 
-    def splits(self, mixed: dict[Key, float]) -> list[Split]:
-        """`mixed` is what the best mix of assignments leases."""
+    def splits(self, master: Master | None = None) -> list[Split]:
+        """With a `master`, also those that its last mix of assignments calls for."""
         found = [
             *self._shared_modcods(),
             *self._broadcast(),
             *self._bursts(),
             *self._tiers(),
-            *self.lease_steps(mixed),
         ]
+        if master:
+            found += [*self.lease_steps(master.amounts()), *self._options_in_use(master)]
         for hub in self.usage.decomposition.hubs:
             found += [*self._hub_kit(hub), *self._hub_hpa(hub)]
         return sorted(found, key=lambda split: -split.slack)
@@ -222,6 +226,27 @@ class Splitter:
                 unearned = units * (part.unit_price(counts[earned]) - part.unit_price(counts[left[-1]]))
                 nodes = _halves(self.node, ("tier", part), [tier <= earned for tier in left])
                 yield Split(unearned * self.money, nodes)
+
+    def _options_in_use(self, master: Master) -> Iterator[Split]:
+        """Each assignment of a mix keeps a group's limit on kits, but together they may take many more."""
+        decomposition = self.usage.decomposition
+        if any(len(self.node.sets["kit", hub]) > 1 for hub in decomposition.hubs):
+            return
+        for group, most in decomposition.network.kit_limits.items():
+            in_use, barred = self.node.options("in use", group), self.node.options("barred", group)
+            weights: dict[int, float] = defaultdict(float)
+            for weight, proposal in master.mixed():
+                for option in proposal.assignment.options_of(group).difference(in_use, barred):
+                    weights[option] += weight
+            if not len(in_use) < most < len(in_use) + len(weights):
+                continue
+            doubt, option = max((min(weight, 1 - weight), option) for option, weight in weights.items())
+            if doubt > _LEAST_DOUBT:
+                nodes = (
+                    self.node.with_set(("barred", group), (*barred, option)),
+                    self.node.with_set(("in use", group), (*in_use, option)),
+                )
+                yield Split(_OPTION_YIELD * doubt * self.unpriced, nodes, milp_settles_it=True)
 
     def lease_steps(self, mixed: dict[Key, float]) -> Iterator[Split]:
         for name, channel in self.usage.decomposition.channels.items():

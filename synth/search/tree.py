@@ -171,7 +171,7 @@ class Search:
             if parts := self.sweeper.zoomed(node, found.grids, found.bound * _IN_FOCUS):
                 return self._without_pricing(item, parts)
             splits = self._splitter(item, found.point, found.relaxed.assignment, found.grids).splits(
-                self.ascent.master.amounts()
+                self.ascent.master
             )
             if item.is_stuck:
                 splits.sort(key=lambda split: split.parts_levels)
@@ -194,9 +194,7 @@ class Search:
             if self.mesh and self.mesh.suits(item.node):
                 with suppress(TooManyMixes):
                     return self._visit_outright(item, partial(self.mesh.cheapest, relaxed, item.duals))
-            splits = self._splitter(item, item.node, relaxed.assignment, {}).splits(
-                self.ascent.master.amounts()
-            )
+            splits = self._splitter(item, item.node, relaxed.assignment, {}).splits(self.ascent.master)
             self._round(item, relaxed.assignment)
             if splits and not self._time_for_milp(item, splits):
                 return self._children(item, splits[0])
@@ -213,7 +211,7 @@ class Search:
         item, assignment = self._weighed(item, cheapest)
         if assignment is None or item.node.is_concrete:
             return self._close(item.bound)
-        splits = self._splitter(item, item.node, assignment, {}).splits({})
+        splits = self._splitter(item, item.node, assignment, {}).splits()
         return self._children(item, next(each for each in splits if not each.milp_settles_it))
 
     def _weighed(
@@ -390,6 +388,6 @@ class Search:
             return [replace(item, extra=extra, milp_nodes=min(MORE_MILP_NODES * item.milp_nodes, 10**9))]
         if assignment and not cut_short:
             splitter = self._splitter(item, node, assignment, {})
-            unsettled = [split for split in splitter.splits({}) if not split.milp_settles_it]
+            unsettled = [split for split in splitter.splits() if not split.milp_settles_it]
             splits = unsettled or list(splitter.lease_steps(outcome.amounts)) or splits
         return self._children(item, splits[0]) if splits else self._close(item.bound)
