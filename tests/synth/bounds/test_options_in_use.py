@@ -22,7 +22,8 @@ def test_the_p_median_bound_against_every_set_that_holds_them(seed):
     dice, most = np.random.default_rng(seed), 1 + seed % 4
     standardiser, costs = p_median.Standardiser(most), dice.lognormal(0, 1, (10, 5, 2))
     costs[:, 1:][dice.random((10, 4, 2)) < 0.15] = np.inf
-    for count in dice.integers(0, most + 1, 4):
+    costs[:, -1] *= 100  # which no station would take
+    for count in (*dice.integers(0, most + 1, 3), 1, 1, 1):
         in_use, charge = tuple(dice.permutation(10)[:count].tolist()), dice.random((5, 10))
         found = standardiser.solve(costs, charge[None], 2, in_use)
         options = (costs + charge.T[:, :, None]).reshape(10, -1)
@@ -30,7 +31,9 @@ def test_the_p_median_bound_against_every_set_that_holds_them(seed):
         sets = [each for each in combinations(range(10), most) if set(in_use) <= set(each)]
         totals = {each: reduced_cost[:, each].min(axis=1).sum() for each in sets}
         bound, least = found.bound[0], min(totals.values())
-        assert (1 / ROUNDING if most - count < 2 else 0.5) * least <= bound <= least * ROUNDING
+        assert (1 / ROUNDING if most - count < 2 else 0.5) * least <= bound <= least * ROUNDING + 1e-12
+        # An option that no station would take is not weighed, which is sound only below these.
+        assert (found.multipliers[0] <= reduced_cost[:, in_use].min(axis=1, initial=np.inf) + 1e-12).all()
         if least == math.inf:
             continue
         for each, total in totals.items():
