@@ -304,7 +304,7 @@ class Search:
         if item.is_stuck or (self.small and all(split.milp_settles_it for split in splits)):
             return True
         # Splitting cannot close the gap, so the fault lies with the remotes' whole numbers.
-        room = max(self.cutoff - item.bound, _LEAST_ROOM * item.bound * self.small)
+        room = max(self.cutoff - item.bound, _LEAST_ROOM * item.bound)
         return splits[0].slack < _WORTH_A_SPLIT * min(room, 0.02 * item.bound)
 
     def _without_pricing(self, item: Open, nodes: list[Node]) -> list[Open]:
@@ -336,8 +336,7 @@ class Search:
         return children
 
     def _barely_rises(self, bound: float, risen: float) -> bool:
-        """A small network's MILP is quick, so there it need not wait for the bound to stand quite still."""
-        room = self.cutoff - bound if self.small and self.incumbent.exists else 0.0
+        room = self.cutoff - bound if self.incumbent.exists else 0.0
         return risen <= max(bound * SLACK, bound + _IDLE_RISE * room)
 
     def _restricted(
