@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from ordinary import write_mesh, write_mixed_star
-from stars import OPERATING_LIMITS, write_star
+from stars import HZ_PER_SITE, OPERATING_LIMITS, write_star
 from timing import Run, heading, in_process, run_once, show, show_time
 
 NEARLY_FULL_HZ_PER_SITE = 215e3  # the open design leases 258 kHz a site
@@ -83,26 +83,33 @@ class Networks:
             show_time(
                 "a mesh of 8, its first design", in_process(self.tool, mesh, 0)["first"], peer.seconds, "1"
             )
-            run = self.designed(mesh)
-            show("the same, to its time limit", run, self.peer, "2 % in 10", outcome(run))
+            run = self.designed(mesh, peers=10 * peer.seconds / self.peer.seconds)
+            show("the same, to its time limit", run, peer, "2 % in 10", outcome(run))
+
+    def star(self, count: int, hertz_per_site: float = HZ_PER_SITE, later: int = 0) -> Path:
+        return write_star(
+            self.folder, count, min(hertz_per_site, WIDEST_TRANSPONDER_HZ / count), self.seed + later
+        )
 
     def large(self, largest: int) -> None:
-        star, widest_hz = write_star(self.folder, 200), WIDEST_TRANSPONDER_HZ / largest
+        for count, seeds, target in ((100, 3, ""), (200, 3, "0.6"), (1000, 3, "2"), (largest, 2, "20")):
+            runs, peer = self._beside_the_peer(
+                self.designed(self.star(count, later=each), peers=100) for each in range(seeds)
+            )
+            times = ", ".join(f"{run.seconds:.1f}" for run in runs)
+            show(f"{count:,} remotes, the median", middle(runs), peer, target, f"{times} s; {proven(runs)}")
+        star = self.star(200)
         cases = [
-            ("100 remotes", write_star(self.folder, 100), (), ""),
-            ("200 remotes", star, (), "0.6"),
-            ("1,000 remotes", write_star(self.folder, 1000), (), "2"),
-            (f"{largest:,} remotes", write_star(self.folder, largest, min(widest_hz, 720e3)), (), "20"),
-            ("200, with neighbours and masks", star, OPERATING_LIMITS, ""),
-            ("200, ACM", star, ("carriers.outbound.acm=true",), ""),
-            ("200, `kits: 3`", star, ("stations.remotes.kits=3",), ""),
-            ("200, a nearly full transponder", write_star(self.folder, 200, NEARLY_FULL_HZ_PER_SITE), (), ""),
+            ("200, with neighbours and masks", star, OPERATING_LIMITS),
+            ("200, ACM", star, ("carriers.outbound.acm=true",)),
+            ("200, `kits: 3`", star, ("stations.remotes.kits=3",)),
+            ("200, a nearly full transponder", self.star(200, NEARLY_FULL_HZ_PER_SITE), ()),
         ]
         runs, peer = self._beside_the_peer(
-            self.designed(problem, *changes, peers=100) for _, problem, changes, _ in cases
+            self.designed(problem, *changes, peers=100) for _, problem, changes in cases
         )
-        for (work, *_, target), run in zip(cases, runs, strict=True):
-            show(work, run, peer, target, outcome(run))
+        for (work, *_), run in zip(cases, runs, strict=True):
+            show(work, run, peer, "", outcome(run))
 
     @cached_property
     def _feasible_stars(self) -> list[Path]:
@@ -114,7 +121,7 @@ class Networks:
         for work, problems in (
             ("mixed stars", self._feasible_stars),
             ("meshes of 4", self.meshes(4)),
-            ("1,000 remotes", [write_star(self.folder, 1000)]),
+            ("1,000 remotes", [self.star(1000)]),
         ):
             runs = [in_process(self.tool, each, 10 * self.peer.seconds) for each in problems]
             run = sorted(runs, key=lambda each: each["good"] / each["whole"])[len(runs) // 2]
@@ -154,7 +161,7 @@ class Networks:
         for work, problems in (
             ("mixed stars", stars),
             ("meshes of 3", self.meshes(3)),
-            ("200 remotes", [write_star(self.folder, 200)]),
+            ("200 remotes", [self.star(200)]),
         ):
             pairs = [(self.designed(each, "practice=field"), self.designed(each)) for each in problems]
             self._show_median_ratio(f"{work} under `field`", pairs, "1.5")

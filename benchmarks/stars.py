@@ -4,6 +4,8 @@ import math
 import random
 from pathlib import Path
 
+HZ_PER_SITE = 720e3
+
 _PROBLEM = """\
 name: A Ku-band star of {count} remotes
 satellite:
@@ -28,17 +30,17 @@ OPERATING_LIMITS = (
 )
 
 
-def write_star(folder: Path, count: int, hertz_per_site: float = 720e3, seed: int = 1) -> Path:
+def write_star(folder: Path, count: int, hertz_per_site: float = HZ_PER_SITE, seed: int = 1) -> Path:
     """Traffic and the transponder grow with the sites, at a constant power density."""
     dice = random.Random(seed)
     rows = [
         f"site {number},{dice.uniform(-10, 18):.3f},{dice.uniform(96, 140):.3f},{-dice.uniform(0, 4):.1f} dB"
         for number in range(count)
     ]
-    sites = folder / f"sites-{count}.csv"
+    sites = folder / f"sites-{count}-{seed}.csv"
     sites.write_text("\n".join(["name,latitude,longitude,footprint_offset", *rows, ""]))
     wider_db = 10 * math.log10(count * hertz_per_site / 36e6)
-    problem = folder / f"star-{count}-{hertz_per_site:.0f}.yaml"
+    problem = folder / f"star-{count}-{hertz_per_site:.0f}-{seed}.yaml"
     problem.write_text(
         _PROBLEM.format(
             count=count,
