@@ -46,6 +46,18 @@ def test_the_p_median_bound_against_every_set_that_holds_them(seed):
         assert len({*chosen.tolist(), *in_use}) <= most
 
 
+def test_multipliers_lent_by_another_problem_are_cut_to_the_option_in_use():
+    # Each station has an option of its own. Station 0 pays 9 for any other, and the rest pay 1.
+    costs = np.ones((5, 5, 1))
+    costs[0] = 9.0
+    costs[range(5), range(5)] = 0.0
+    standardiser, free = p_median.Standardiser(3), np.zeros((1, 5, 5))
+    assert standardiser.solve(costs, free, 2, (4,)).multipliers[0, 0] > 0
+    found = standardiser.solve(costs, free, 0, (0,))
+    assert found.multipliers[0, 0] == 0
+    assert 0 < found.bound[0] <= 2 * ROUNDING
+
+
 def options_of(design, search):
     return {
         kit_number(each, design.kits[station.name]) * len(each.kits.hpas)
