@@ -55,14 +55,14 @@ class Open:
 
 
 class Frontier:
-    """Deep nodes go first until there is a design. Then the lowest bound does, with a dive now and then."""
+    """Deep nodes go first until there is a value to beat. Then the lowest bound does, with some dives."""
 
     def __init__(self, items: Iterable[Open]) -> None:
         """The first is dived into."""
         others = iter(items)
         self._dive = next(others, None)
         self._waiting: list[tuple[float, int, Open]] = []
-        self._tickets, self._has_design = count(), False
+        self._tickets, self._is_proving = count(), False
         self._diving, self._since_dive = True, 0
         for each in others:
             self._push(each)
@@ -82,7 +82,7 @@ class Frontier:
         return self._waiting[0][2].rank if self._waiting else math.inf
 
     def _push(self, item: Open) -> None:
-        depth = 0 if self._has_design or item.stalled else item.depth
+        depth = 0 if self._is_proving or item.stalled else item.depth
         rank = item.rank * (1 - _RISE_PER_SPLIT) ** depth
         heapq.heappush(self._waiting, (rank, -next(self._tickets), item))
 
@@ -96,13 +96,13 @@ class Frontier:
     def _turn_to_the_proof(self, more: list[Open]) -> None:
         """Splits made out of turn are undone, since each of their parts would repeat the same proof."""
         waiting = [item for *_, item in sorted(self._waiting, reverse=True)]
-        self._waiting, self._has_design = [], True
+        self._waiting, self._is_proving = [], True
         for item in {id(each): each for each in (item.hurried or item for item in waiting + more)}.values():
             self._push(item)
 
     def add(self, children: list[Open], parent: Open, dive_below: float | None) -> None:
-        """`dive_below` is the bound up to which a dive goes on, or None while there is no design."""
-        if dive_below is not None and not self._has_design:
+        """`dive_below` is the bound up to which a dive goes on, or None while there is no value to beat."""
+        if dive_below is not None and not self._is_proving:
             self._turn_to_the_proof([each for each in children if each.hurried])
             children = [each for each in children if not each.hurried]
         # Of two equal bounds, the larger kit's is the less likely to rise.

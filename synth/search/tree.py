@@ -93,6 +93,12 @@ class Search:
     def cutoff(self) -> float:
         return self.incumbent.cutoff
 
+    @property
+    def has_a_value_to_beat(self) -> bool:
+        """Where any design will do, a limit is one: the few designs near it lie at the lowest bounds."""
+        question = self.question
+        return self.incumbent.exists or (question.first_only and question.measure in question.limits)
+
     def run(self) -> Found:
         question, incumbent, decomposition = self.question, self.incumbent, self.usage.decomposition
         incumbent.value = min(question.incumbent_value, incumbent.ceiling)
@@ -122,8 +128,10 @@ class Search:
 
     def _dive_below(self) -> float | None:
         """The part that is like a sample's design is followed while it promises a gain, to prune the rest."""
-        if not self.incumbent.exists:
+        if not self.has_a_value_to_beat:
             return None
+        if self.lowest == 0 and not self.incumbent.exists:
+            return math.inf
         if self.lowest == 0 and self.options.sample_design and self.incumbent.best:
             return self.cutoff * (1 - self.gap)
         return (self.lowest + self.incumbent.value) / 2
@@ -175,7 +183,7 @@ class Search:
             )
             if item.is_stuck:
                 splits.sort(key=lambda split: split.parts_levels)
-            if not self.incumbent.exists:
+            if not self.has_a_value_to_beat:
                 item, splits = self._kits_first(item, splits)
             self._round(item, found.relaxed.assignment)
             if not self.ascent.blends:

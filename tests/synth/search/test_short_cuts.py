@@ -14,10 +14,13 @@ from random_problems import awkward, small_network, star
 import linkwright
 from linkwright.cli import commands
 from linkwright.models.maths import cores
+from linkwright.synth.candidates.decomposition import Decomposition
 from linkwright.synth.design.designing import design, solve
 from linkwright.synth.optimise.optimum import optimise
 from linkwright.synth.search.frontier import Frontier, Open
+from linkwright.synth.search.minimise import any_design
 from linkwright.synth.search.options import SolveOptions
+from linkwright.synth.search.tree import Search
 
 
 @pytest.fixture
@@ -188,3 +191,20 @@ def test_a_node_split_out_of_turn_comes_back_even_if_only_its_last_part_is_left(
     hurried = replace(frontier.pop(), hurried=root)
     frontier.add([hurried.child("part", 101.0, {})], hurried, 110.0)
     assert [each.node for each in frontier] == ["root"]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_bisection_step_takes_its_limit_as_a_value_to_beat(seed, monkeypatch):
+    problem, designs = enumerated("two kits", seed)
+    least, dives, add = min(each.value("cost") for each in designs), [], Frontier.add
+    monkeypatch.setattr("linkwright.synth.search.tree.SMALL_NETWORK_STATIONS", 0)
+    monkeypatch.setattr(Frontier, "add", lambda *given: dives.append(given[-1]) or add(*given))
+
+    def within(most):
+        question = any_design({**problem.goal.limits, problem.goal.objective: most})
+        return Search(Decomposition(problem.network), question, SolveOptions(), 1e-7).run()
+
+    assert within(least * 1.0001).solution.value <= least * 1.0001
+    assert within(least * 0.9999).bound == math.inf
+    assert dives
+    assert None not in dives
