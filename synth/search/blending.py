@@ -24,6 +24,7 @@ _ENOUGH_STATIONS, _ENOUGH_UNDER_ACM = 50, 10
 
 
 def is_worth_blending(decomposition: Decomposition) -> bool:
+    """Whether a blend, rather than a MILP, should supply the search's early designs."""
     network = decomposition.network
     adapts = any(each.carrier.acm for each in decomposition.broadcasts) and not network.kit_limits
     return len(network.stations) >= (_ENOUGH_UNDER_ACM if adapts else _ENOUGH_STATIONS)

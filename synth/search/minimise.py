@@ -48,6 +48,7 @@ def is_solved_to_the_end(network: Network, options: SolveOptions) -> bool:
 
 
 def gap_for(network: Network, options: SolveOptions) -> float:
+    """The gap to which this network is searched, which may be less than the one asked for."""
     return EXACT_GAP if is_solved_to_the_end(network, options) else max(options.gap, EXACT_GAP)
 
 

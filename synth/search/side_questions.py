@@ -33,6 +33,7 @@ def forks_allowed() -> Iterator[None]:
 
 
 def fits_a_fork(network: Network) -> bool:
+    """Whether a second process can afford the memory for its tables."""
     return len(network.stations) <= _MOST_STATIONS_TO_FORK
 
 
