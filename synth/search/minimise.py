@@ -49,7 +49,10 @@ def is_solved_to_the_end(network: Network, options: SolveOptions) -> bool:
 
 def gap_for(network: Network, options: SolveOptions) -> float:
     """The gap to which this network is searched, which may be less than the one asked for."""
-    return EXACT_GAP if is_solved_to_the_end(network, options) else max(options.gap, EXACT_GAP)
+    if is_solved_to_the_end(network, options):
+        return EXACT_GAP
+    # The budget's figure may lie a rounding above the search's, and must still be within the gap.
+    return max(options.gap - EXACT_GAP, EXACT_GAP)
 
 
 def least_listed(
