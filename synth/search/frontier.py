@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, count
 
 from linkwright.synth.bounds.master import Proposal
@@ -12,7 +12,7 @@ from linkwright.synth.bounds.sweep import Grids, Swept
 from linkwright.synth.formulation.node import Node
 
 FIRST_CANDIDATES, _FIRST_MILP_NODES = 60, 100
-MORE_MILP_NODES = 5  # times as many, at each retry
+_MORE_MILP_NODES, _MORE_CANDIDATES = 5, 8  # times as many, at each retry
 _PATIENCE = 1e-3
 _MOST_IDLE_SPLITS = 4
 _DIVE_EVERY = 40  # nodes; so that a search cut short has a good design to show
@@ -42,6 +42,11 @@ class Open:
         bound, depth = max(self.bound, bound), self.depth + 1
         return Open(node, self.duals, bound, grids, depth, proposals=self.proposals, hurried=self.hurried)
 
+    def retried(self, *, with_more_candidates: bool) -> "Open":
+        """The same node, for a larger mixed-integer model."""
+        extra = self.extra * (_MORE_CANDIDATES if with_more_candidates else 1)
+        return replace(self, extra=extra, milp_nodes=min(_MORE_MILP_NODES * self.milp_nodes, 10**9))
+
     @property
     def is_stuck(self) -> bool:
         """Where the bound is alike at many levels, cutting them finer would go on for ever."""
@@ -50,7 +55,7 @@ class Open:
     @property
     def rank(self) -> float:
         """A large MILP waits for the nodes just above it, whose designs may make it needless."""
-        retries = math.log(self.milp_nodes / _FIRST_MILP_NODES, MORE_MILP_NODES)
+        retries = math.log(self.milp_nodes / _FIRST_MILP_NODES, _MORE_MILP_NODES)
         return self.bound * (1 + _PATIENCE * retries**2)
 
 

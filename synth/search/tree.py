@@ -31,7 +31,7 @@ from linkwright.synth.milp.matrix import OBJECTIVE_SIZE
 from linkwright.synth.milp.restricted import Model, Outcome
 from linkwright.synth.search.ascent import Ascent, Priced
 from linkwright.synth.search.branching import Split, Splitter
-from linkwright.synth.search.frontier import MORE_MILP_NODES, Frontier, Open
+from linkwright.synth.search.frontier import Frontier, Open
 from linkwright.synth.search.incumbent import Incumbent
 from linkwright.synth.search.options import SEARCHING, SolveOptions
 
@@ -391,8 +391,9 @@ class Search:
             return self._children(item, of_levels[0])
         # Where no listed candidate beats the cutoff, the rest seldom do, and a split would only put that off.
         if cut_short and item.extra < _MOST_CANDIDATES and (self.small or not splits or bound >= self.cutoff):
-            extra = item.extra * (8 if beyond < bound else 1)
-            return [replace(item, extra=extra, milp_nodes=min(MORE_MILP_NODES * item.milp_nodes, 10**9))]
+            return [item.retried(with_more_candidates=beyond < bound)]
+        if not finished and not splits:
+            return [item.retried(with_more_candidates=False)]
         if assignment and not cut_short:
             splitter = self._splitter(item, node, assignment, {})
             unsettled = [split for split in splitter.splits() if not split.milp_settles_it]
