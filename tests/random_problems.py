@@ -426,3 +426,19 @@ def star(seed, count=12):
         },
         "catalogue": make.catalogue,
     }
+
+
+def like_sites(carrier):
+    """Sixty at one place. QPSK 1/2 takes more bandwidth than power, and 8PSK 3/4 more power."""
+    kit = {"latitude": 5, "longitude": 110, "dish": "2.4 m", "lnb": "60 K", "upc": "0 dB"}
+    transponder = {"uplink": "14 GHz", "downlink": "12 GHz", "bandwidth": "72 MHz", "eirp": "44 dBW"}
+    transponder |= {"g_over_t": "5 dB/K", "sfd": "-92 dBW/m2", "lease": "1000 USD/MHz/month"}
+    return {
+        "practice": "ideal",
+        "satellite": {"longitude": 108, "transponders": {"t": transponder}},
+        "stations": {
+            "hub": kit | {"hpa": "400 W"},
+            "remotes": kit | {"hpa": "20 W", "sites": [{"name": f"s{n}"} for n in range(60)]},
+        },
+        "carriers": {"c": {"rate": "256 kbit/s", "fade": {"uplink": "2 dB"}, **carrier}},
+    }

@@ -23,6 +23,8 @@ from linkwright.synth.milp.tightening import tighten
 
 # A finer lease step is left out of the model, which relaxes it, and is settled by branching.
 _MOST_WHOLE_STEPS = 1e4
+# Like carriers are counted where they take this part of a transponder, and are this many. Found by trial.
+_NEARLY_FULL, _ENOUGH_TO_COUNT, _MOST_WIDTHS = 0.9, 5, 40
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,7 @@ class Model:
         )
         self.matrix = matrix = Matrix()
         self._steps = 0.0  # about how many whole steps the model's leases hold
+        self._counted = 0  # the carriers that its counts add up to
         self._step_columns: list[int] = []
         self._roomy_rows: list[int] = []  # those that hold the carriers within a lease or a transponder
         # Each activity, as a constant and as columns with their weights.
@@ -133,7 +136,11 @@ class Model:
         rows = self._rows("one_modcod", len(kits), 0, 0)
         self.matrix.add(rows, kits, -1.0)
         self.matrix.add(rows[uses.option], modcods, 1.0)
-        self._count(used_by(found.terms, entry), modcods)
+        for key, amounts in used_by(found.terms, entry):
+            if key[0] == "allocated" and self._is_nearly_full(dedicated.carriers[0].transponder):
+                self._activities[key].append(self._by_width(modcods, amounts, len(station_class.stations)))
+            else:
+                self._activities[key].append((modcods, amounts))
         if loads is not None:
             filled = found.rating_w[entry] / station_class.kits.ratings_w[chosen.hpa]
             self.matrix.add(loads[uses.option], modcods, filled)
@@ -147,6 +154,28 @@ class Model:
                 self.matrix.add(
                     rows[chosen.station], modcods, entries(amount, entry) / self.scope.amounts[key].size
                 )
+
+    def _is_nearly_full(self, transponder: str) -> bool:
+        allocated_hz = sum(
+            self.scope.typical.used["allocated", each] for each in self.scope.pools(transponder)
+        )
+        free_hz = self.usage.decomposition.channels[transponder].transponder.free_hz
+        return bool(allocated_hz >= _NEARLY_FULL * free_hz)
+
+    def _by_width(self, modcods: Indices, widths_hz: Floats, carriers: int) -> tuple[Indices, Floats]:
+        """The same sum, over how many carriers take each width.
+
+        Whether they fit hangs on those counts. A branch on one carrier only moves the fraction to another.
+        """
+        distinct_hz, width = np.unique(widths_hz, return_inverse=True)
+        if carriers < _ENOUGH_TO_COUNT or not 1 < len(distinct_hz) < _MOST_WIDTHS:
+            return modcods, widths_hz
+        counts = self.matrix.columns("carriers_of_width", len(distinct_hz), 0, carriers)
+        rows = self._rows("pool_covers_carriers", len(counts), 0, 0)
+        self.matrix.add(rows, counts, -1.0)
+        self.matrix.add(rows[width], modcods, 1.0)
+        self._counted += carriers
+        return counts, distinct_hz
 
     def _add_broadcast(self, broadcast: BroadcastCarrier, unit: float) -> None:
         found = self.usage.broadcast(self.node, broadcast)
@@ -227,7 +256,7 @@ class Model:
     def _doubt(self) -> float:
         """What HiGHS's bound may be too high by: its tolerance, over the reach of a design's variables."""
         network = self.usage.decomposition.network
-        picks = 2 * (len(network.stations) + len(network.carriers))
+        picks = 2 * (len(network.stations) + len(network.carriers) + self._counted)
         amounts = len(self._amounts) + len(self.usage.decomposition.broadcasts)
         return DUAL_TOLERANCE * (picks + 100 * amounts + self._steps) * self.scale
 

@@ -4,7 +4,7 @@ import exhaustive
 import pytest
 from enumerated_nodes import search_of
 from pytest import approx
-from random_problems import awkward, small_network, star
+from random_problems import awkward, like_sites, small_network, star
 
 import linkwright
 from linkwright.synth.bounds.pricing import Duals
@@ -34,27 +34,9 @@ def test_a_star_costs_the_same_with_blends_as_without(seed, monkeypatch):
     assert least_cost() == approx(expected, rel=1e-4)
 
 
-def like_sites(carrier):
-    """Sixty at one place. QPSK 1/2 takes more bandwidth than power, and 8PSK 3/4 more power."""
-    kit = {"latitude": 5, "longitude": 110, "dish": "2.4 m", "lnb": "60 K", "upc": "0 dB"}
-    transponder = {"uplink": "14 GHz", "downlink": "12 GHz", "bandwidth": "72 MHz", "eirp": "44 dBW"}
-    transponder |= {"g_over_t": "5 dB/K", "sfd": "-92 dBW/m2", "lease": "1000 USD/MHz/month"}
-    return linkwright.load(
-        {
-            "practice": "ideal",
-            "satellite": {"longitude": 108, "transponders": {"t": transponder}},
-            "stations": {
-                "hub": kit | {"hpa": "400 W"},
-                "remotes": kit | {"hpa": "20 W", "sites": [{"name": f"s{n}"} for n in range(60)]},
-            },
-            "carriers": {"c": {"rate": "256 kbit/s", "fade": {"uplink": "2 dB"}, **carrier}},
-        }
-    )
-
-
 def test_like_carriers_are_shared_between_two_modcods_as_a_hand_sum_has_it(monkeypatch):
     def inbound(*modcods):
-        return like_sites({"from": "remotes", "to": "hub", "modcod": list(modcods)})
+        return linkwright.load(like_sites({"from": "remotes", "to": "hub", "modcod": list(modcods)}))
 
     def leased_hz(value):
         return (value - equipment) / (36 * 1000 / 1e6)
