@@ -122,7 +122,8 @@ def _link_needs(channel, carrier, link):
         share = np.where(share <= cases.sender.most_share * (1 + 1e-9), cases.sender.most_share, np.inf)
     within_masks = (share <= cases.sender.mask_share_per_baud * baud) & np.isfinite(share)
     within_masks &= channel.output(np.where(within_masks, share, 0)) <= links.ground_share_per_baud * baud
-    most = np.minimum(cases.sender.mask_share_per_baud, links.ground_share_per_baud) * baud
+    most_for_ground = channel.share_for_output(links.ground_share_per_baud * baud)
+    most = np.minimum(cases.sender.mask_share_per_baud * baud, most_for_ground)
     most = np.where(within_masks, np.maximum(most, share), 0)
     figures = zip(share.tolist(), cases.sender.output_w.tolist(), clear.tolist(), most.tolist(), strict=True)
     return dict(zip(product(*(range(len(each)) for each in choices)), figures, strict=True))

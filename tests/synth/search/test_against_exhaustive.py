@@ -279,3 +279,8 @@ def test_each_runner_up_is_the_best_design_with_that_choice(objective):
             values = [each.value(objective) for each in exhaustive.designs(forced)]
         assert other.value == (approx(min(values), rel=1e-6) if values else None)
         assert (other.failure is None) == bool(values)
+
+
+def test_an_amplifiers_output_for_the_weakest_receiver_keeps_the_flux_limit_at_the_strongest():
+    result = exhaustive.assert_equal(awkward(small_network(72328), 72328))
+    assert min(each.flux_headroom_db for each in result.carriers["out"].links.values()) >= 0
