@@ -9,7 +9,7 @@ import numpy as np
 
 from linkwright.models.budget import cost
 from linkwright.models.budget.faults import decibels
-from linkwright.models.budget.figures import Fault
+from linkwright.models.budget.figures import Budget, Fault
 from linkwright.models.budget.forward import work_budget
 from linkwright.models.link.modes import modcods_of, modes
 from linkwright.models.maths.arrays import from_db, to_db
@@ -25,6 +25,7 @@ from linkwright.synth.search.minimise import Question, any_design
 from linkwright.synth.search.options import SolveOptions
 
 _MOST_RELIEF_DB = 60.0
+_USED_UP = 0.98
 _ROUGH_GAP, _FINE_GAP, _WORK_FOR_THE_LAST_DIGIT = 1e-2, 1e-3, 1000.0
 
 
@@ -101,6 +102,27 @@ def _rules(network: Network, goal: Goal, options: SolveOptions) -> Iterator[Faul
             yield Fault(group, f"no set of {most} kit{'s' * (most > 1)} serves every site", kind="kits")
 
 
+def _used_up(network: Network, budget: Budget) -> Iterator[str]:
+    """What has nothing left. A carrier that serves its weakest receiver may be too strong at another."""
+    loads = {
+        f"the power of transponder {name}": (each.power_share or 0)
+        / (1 - network.transponders[name].in_use_share)
+        for name, each in budget.transponders.items()
+    }
+    for name, station in budget.stations.items():
+        offered = network.stations[name]
+        most_w = (
+            offered.hpa_range.high if offered.hpa_range else max((h.size for h in offered.hpas), default=0)
+        )
+        loads[f"the {most_w:.4g} W HPA at {name}"] = most_w and (station.hpa_required_w or 0) / most_w
+    if loads[fullest := max(loads, key=lambda words: loads[words])] > _USED_UP:
+        yield fullest
+    for carrier in budget.carriers.values():
+        for name, link in carrier.links.items():
+            if link.flux_headroom_db is not None and from_db(-link.flux_headroom_db) > _USED_UP:
+                yield f"the room under the flux limit at {name}"
+
+
 def _together(network: Network, options: SolveOptions) -> tuple[Fault, ...]:
     def relieved(relief: float) -> Network:
         return vary.with_margins(network, Quantity("margin"), lambda own_db: own_db - float(to_db(relief)))
@@ -123,19 +145,7 @@ def _together(network: Network, options: SolveOptions) -> tuple[Fault, ...]:
         reason = "no rate is both high enough to thin the power out to the masks, and low enough to close"
         return (Fault("the carriers", reason, kind="together"),)
     budget, short_db = work_budget(bracket.found.design), float(to_db(bracket.score))
-    loads = {
-        f"the power of transponder {name}": (each.power_share or 0)
-        / (1 - network.transponders[name].in_use_share)
-        for name, each in budget.transponders.items()
-    }
-    for name, station in budget.stations.items():
-        offered = network.stations[name]
-        most_w = (
-            offered.hpa_range.high if offered.hpa_range else max((h.size for h in offered.hpas), default=0)
-        )
-        loads[f"the {most_w:.4g} W HPA at {name}"] = most_w and (station.hpa_required_w or 0) / most_w
-    fullest = max(loads, key=lambda words: loads[words] or 0)
-    cause = f": {fullest} runs out" if (loads[fullest] or 0) > 0.98 else ""
+    cause = next((f": {words} runs out" for words in _used_up(network, budget)), "")
     names = list(dict.fromkeys(each.group or each.name for each in network.carriers.values()))
     short = "about " * (bracket.score > max(bracket.proven, 1.0) * (1 + _FINE_GAP)) + decibels(short_db)
     reason = f"each link closes alone, but together their margins are {short} short at best{cause}"
