@@ -38,10 +38,8 @@ def read_sheets(name: str, data: bytes, sheet: str | None, most_rows: int) -> li
                 remedy = suggestion(sheet, workbook.sheet_names)
                 raise InputError.at(name, None, f"there is no sheet {quoted(sheet)}. {remedy}")
             titles = [title]
-        tables = [
-            Table(name, limited(_rows(workbook.get_sheet_by_name(title)), name, most_rows), sheet=title)
-            for title in titles
-        ]
+        sheets = ((title, workbook.get_sheet_by_name(title, load_merged_cells=True)) for title in titles)
+        tables = [Table(name, limited(_rows(each), name, most_rows), sheet=title) for title, each in sheets]
     except (CalamineError, OverflowError):
         raise _damaged(name) from None
     return [table for table in tables if table.rows] or tables[:1] or [Table(name, ())]
