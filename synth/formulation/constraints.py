@@ -57,6 +57,9 @@ class Scope:
     def each_pool(self, kind: str, transponder: str, weight: float = 1.0) -> dict[Key, float]:
         return {(kind, pool): weight for pool in self.pools(transponder)}
 
+    def typical_use(self, kind: str, transponder: str) -> float:
+        return sum(self.typical.used[kind, pool] for pool in self.pools(transponder))
+
     def most_leased_hz(self, transponder: str) -> float:
         whole_hz = self.usage.decomposition.channels[transponder].transponder.bandwidth_hz
         return min(whole_hz or math.inf, self.node.span(("leased", transponder))[1])
@@ -67,8 +70,8 @@ class Scope:
         found: dict[Key, Amount] = {}
         for name, channel in self.usage.decomposition.channels.items():
             transponder, pools = channel.transponder, self.pools(name)
-            size_hz = sum(self.typical.used["allocated", pool] for pool in pools)
-            size_share = max(sum(self.typical.used["share", pool] for pool in pools), 1e-12)
+            size_hz = self.typical_use("allocated", name)
+            size_share = max(self.typical_use("share", name), 1e-12)
             least_hz = self.node.span(("leased", name))[0] or transponder.lease_step_hz or 0.0
             least_hz = min(least_hz, self.most_leased_hz(name))
             least_hz = (transponder.bandwidth_hz or 0.0) if transponder.amplifier else least_hz

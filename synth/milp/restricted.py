@@ -156,11 +156,8 @@ class Model:
                 )
 
     def _is_nearly_full(self, transponder: str) -> bool:
-        allocated_hz = sum(
-            self.scope.typical.used["allocated", each] for each in self.scope.pools(transponder)
-        )
         free_hz = self.usage.decomposition.channels[transponder].transponder.free_hz
-        return bool(allocated_hz >= _NEARLY_FULL * free_hz)
+        return bool(self.scope.typical_use("allocated", transponder) >= _NEARLY_FULL * free_hz)
 
     def _by_width(self, modcods: Indices, widths_hz: Floats, carriers: int) -> tuple[Indices, Floats]:
         """The same sum, over how many carriers take each width.
