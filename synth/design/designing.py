@@ -229,10 +229,13 @@ def _confirmed_score(budget: Budget, network: Network, goal: Goal, best: Optimum
         if measured(measure, budget) > most * (1 + _AGREEMENT)
     ]
     if quantity.name == "rate":
+        # Spare symbols may carry more in clear sky than is asked, but the other rates do not rise with that.
         rates = [
-            (worked.rate_bit_s if each.rate_bit_s else worked.clear_sky_rate_bit_s) or 0.0
+            (worked.rate_bit_s or 0.0)
+            if each.rate_bit_s
+            else min(worked.clear_sky_rate_bit_s or 0.0, asked.clear_sky_rate_bit_s or 0.0)
             for each in vary.rated_carriers(network, quantity)
-            for worked in [budget.carriers[each.name]]
+            for worked, asked in [(budget.carriers[each.name], best.design.carriers[each.name])]
         ]
         score = 1 / vary.rate_bit_s(quantity, rates)
     elif quantity.name == "margin":

@@ -68,6 +68,14 @@ def test_the_rate_that_is_maximised_is_the_committed_one_if_there_is_one(changes
     assert result.objective.value == approx(getattr(budget({}).carriers["out"], key), rel=1e-4)
 
 
+def test_a_clear_sky_rate_counts_only_as_far_as_every_rate_can_be_scaled():
+    # Its 10 Mbaud carry 26.7 Mbit/s, but the other carrier's 2 Mbaud allow only 1.25 times either rate.
+    other = {"to": "near", "rate": "1.6 Mbit/s", "symbol_rate": {"max": "2 Mbaud"}, "modcod": "A"}
+    source = SERVICE | {"carriers": SERVICE["carriers"] | {"other": other | {"fade": {"downlink": 5}}}}
+    result = linkwright.design(source | {"maximise": "rate"})
+    assert (result.status, result.objective.value) == ("optimal", approx(1.25 * 21.6e6, rel=1e-4))
+
+
 def test_it_needs_acm_and_a_receiver_cannot_set_it():
     with pytest.raises(linkwright.InputError, match="Add acm: true"):
         budget({f"{OUT}.acm": "", f"{OUT}.modcod": "A"})
