@@ -75,7 +75,8 @@ class Scope:
             least_hz = self.node.span(("leased", name))[0] or transponder.lease_step_hz or 0.0
             least_hz = min(least_hz, self.most_leased_hz(name))
             least_hz = (transponder.bandwidth_hz or 0.0) if transponder.amplifier else least_hz
-            found["leased", name] = Amount(least_hz, max(size_hz, least_hz))
+            power_hz = min(size_share, 1.0) * channel.hertz_per_share
+            found["leased", name] = Amount(least_hz, max(size_hz, power_hz, least_hz))
             for pool in pools:
                 for kind, size in (("allocated", size_hz), ("share", size_share)):
                     found[kind, pool] = Amount(self.node.span((kind, pool))[0], size)

@@ -11,6 +11,8 @@ from random_problems import awkward, like_sites, small_network
 import linkwright
 from linkwright.synth.milp.matrix import Matrix, Solved
 from linkwright.synth.milp.restricted import Model
+from linkwright.synth.optimise.optimum import optimise
+from linkwright.synth.search.options import SolveOptions
 
 MODCODS = ("QPSK 1/2", "QPSK 3/4", "8PSK 3/4")
 
@@ -100,3 +102,17 @@ def test_a_model_that_runs_out_of_nodes_gets_more_though_its_list_is_full(batche
     result = designed(MODCODS)
     assert result.status == "optimal"
     assert result.transponders["t"].leased_hz == approx(least_hz, rel=1e-5)
+
+
+def test_a_lease_that_power_alone_sets_is_scaled_by_it(monkeypatch):
+    source = like_sites({"from": "remotes", "to": "hub", "modcod": list(MODCODS)})
+    (carrier,) = source["carriers"].values()
+    carrier |= {"rate": "1 bit/s", "margin": "10 dB"}
+    source["satellite"]["transponders"]["t"]["eirp"] = "5 dBW"
+    weights, solve = [], Model.solve
+    monkeypatch.setattr("linkwright.synth.search.blending._ENOUGH_STATIONS", math.inf)
+    monkeypatch.setattr(Model, "solve", lambda m, *a: weights.append(m.matrix.entries()[2]) or solve(m, *a))
+    monkeypatch.setattr("linkwright.synth.search.incumbent.Incumbent.consider", lambda *_: False)
+    problem = linkwright.load(source)
+    optimise(problem.network, problem.goal, SolveOptions(most_work=100))
+    assert weights and max(abs(each).max() for each in weights) < 100
