@@ -14,7 +14,7 @@ from linkwright.synth.search.blending import blended, is_worth_blending
 from linkwright.synth.search.frontier import Open
 from linkwright.synth.search.incumbent import Incumbent
 
-_MOST_ROUNDS = 40
+_MOST_ROUNDS, _MOST_BLENDS = 40, 6
 _WORTHWHILE_RISE = 0.05  # of what parts a bound from the cutoff, from working more entries out
 _FAIR_DUALS = 0.3  # of the same, which better duals may leave unclaimed in a node that survives
 _PRECISE_DUALS = 0.01  # of the gap
@@ -94,11 +94,19 @@ class Ascent:
         return max(_FAIR_DUALS * min(self.incumbent.cutoff - mix, 0.05 * mix), 0.05 * gap * mix, 1e-9 * mix)
 
     def _blend(self, duals: Duals, bound: float) -> bool:
-        """Whether the last mix gives a better design."""
-        if (found := blended(self.pricer, duals, self.master.mixed())) is None:
-            return False
-        self.options.work += self._work_of_pricing
-        return self.incumbent.consider(*found, bound, duals)
+        """Whether the last mix gives a better design.
+
+        One entry that proves too low would raise a broadcast carrier for all, so that remote picks again.
+        """
+        for tries_left in reversed(range(_MOST_BLENDS)):
+            if (found := blended(self.pricer, duals, self.master.mixed())) is None:
+                break
+            self.options.work += self._work_of_pricing
+            if self.incumbent.improvement(*found) is None:
+                break
+            if not (tries_left and refine(self.usage, *found, roughly=False)):
+                return self.incumbent.consider(*found, bound, duals)
+        return False
 
     def best_duals(self, item: Open, *, precise: bool = False, every_round: bool = False) -> Priced | float:
         """Only the bound, where that prunes the node. `every_round`'s assignment may be tried as a design."""

@@ -76,7 +76,8 @@ def _between(usage: Usage, node: Node, duals: Duals, base: Assignment, other: As
     for remotes in (each for each in usage.decomposition.classes if not each.is_hub):
         typical = activities_of(usage, node, base)
         (own, _), (theirs, closes) = (_by_station(usage, node, each, remotes) for each in (base, other))
-        changes = {key: theirs[key] - own[key] for key in own}
+        if not (changes := {key: theirs[key] - own[key] for key in own}):
+            continue
         rows = np.flatnonzero(closes)
         rows = rows[np.argsort(duals.total(changes)[rows], kind="stable")]
         moved = {key: typical.used[key] + np.r_[0, each[rows].cumsum()] for key, each in changes.items()}

@@ -70,14 +70,19 @@ class Incumbent:
             return min(max(hints), self.ceiling)
         return self.ceiling if math.isfinite(self.ceiling) else 1.0
 
+    def improvement(self, node: Node, assignment: Assignment) -> Solution | None:
+        """Its design, if that is better by the tables as they now stand."""
+        solution = settle(self.usage, node, assignment) if node.is_concrete else None
+        return solution if solution and solution.value < self.value else None
+
     def consider(self, node: Node, assignment: Assignment, bound: float, duals: Duals) -> bool:
         """`bound` is the node's. Once settled, the assignment may turn out to lie in another one."""
-        solution = settle(self.usage, node, assignment) if node.is_concrete else None
-        if solution and solution.value < self.value and refine(self.usage, node, assignment, roughly=False):
+        solution = self.improvement(node, assignment)
+        if solution and refine(self.usage, node, assignment, roughly=False):
             node = node.with_open_levels()  # since an exact entry may lie just above its cell
             closes = closes_exactly(self.usage, node, assignment)
-            solution = settle(self.usage, node, assignment) if closes else None
-        if solution is None or solution.value >= self.value:
+            solution = self.improvement(node, assignment) if closes else None
+        if solution is None:
             return False
         assignment.refuse_lumps()
         confirm_bound(min(bound, self.elsewhere), solution.value, "A design")

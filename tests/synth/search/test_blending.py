@@ -4,12 +4,17 @@ import exhaustive
 import pytest
 from enumerated_nodes import search_of
 from pytest import approx
-from random_problems import awkward, like_sites, small_network, star
+from random_problems import any_shape, awkward, like_sites, small_network, star
+from stars import write_star
 
 import linkwright
 from linkwright.synth.bounds.pricing import Duals
 from linkwright.synth.formulation.node import whole_node
+from linkwright.synth.formulation.objectives import COST
+from linkwright.synth.optimise.any_size import least
 from linkwright.synth.search.frontier import Open
+from linkwright.synth.search.options import SolveOptions
+from linkwright.synth.search.tree import Question
 
 
 def blend_from(stations, monkeypatch):
@@ -59,3 +64,20 @@ def test_like_carriers_are_shared_between_two_modcods_as_a_hand_sum_has_it(monke
     assert after_one_ascent() == approx(least_hz, rel=1e-5)
     blend_from(100, monkeypatch)
     assert least_hz < after_one_ascent() == approx(min(map(max, uses)), rel=1e-5)
+
+
+def test_a_blend_is_not_spoilt_by_an_entry_that_proves_too_low(monkeypatch, tmp_path):
+    problem = linkwright.load(write_star(tmp_path, 1000, seed=1501))
+
+    def after_the_first_node():
+        return least(problem.network, Question(COST, {}, most_nodes=1), SolveOptions(1e-3)).value
+
+    again = after_the_first_node()
+    monkeypatch.setattr("linkwright.synth.search.ascent._MOST_BLENDS", 1)
+    assert again < 0.995 * after_the_first_node()
+
+
+def test_sites_that_only_receive_and_add_nothing_to_the_objective_are_passed_over(monkeypatch):
+    blend_from(0, monkeypatch)
+    monkeypatch.setattr("linkwright.synth.search.tree.SMALL_NETWORK_STATIONS", 0)
+    exhaustive.assert_equal(any_shape(700172))
