@@ -24,7 +24,7 @@ from linkwright.synth.milp.tightening import tighten
 # A finer lease step is left out of the model, which relaxes it, and is settled by branching.
 _MOST_WHOLE_STEPS = 1e4
 # Like carriers are counted where they take this part of a transponder, and are this many. Found by trial.
-_NEARLY_FULL, _ENOUGH_TO_COUNT, _MOST_WIDTHS = 0.9, 5, 40
+_NEARLY_FULL, _ENOUGH_TO_COUNT, _MOST_KINDS = 0.9, 5, 40
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,11 @@ class Outcome:
 class Model:
     """Exact in a concrete node, but for an adaptive carrier's level and open price tiers; else a bound."""
 
-    def __init__(self, scope: Scope, listed: Candidates, scale: float) -> None:
-        """The objective is divided by `scale`, and each amount and row by its size."""
+    def __init__(self, scope: Scope, listed: Candidates, scale: float, *, stalled: bool = False) -> None:
+        """The objective is divided by `scale`, and each amount and row by its size.
+
+        Where the node's last model `stalled`, this one also counts the stations that choose alike.
+        """
         self.scope, self.usage, self.node, self.listed, self.scale = (
             scope,
             scope.usage,
@@ -52,7 +55,9 @@ class Model:
         )
         self.matrix = matrix = Matrix()
         self._steps = 0.0  # about how many whole steps the model's leases hold
-        self._counted = 0  # the carriers that its counts add up to
+        self._counted = 0  # what its counts add up to
+        self._nearly_full = set(filter(self._is_nearly_full, self.usage.decomposition.channels))
+        self._stalled = stalled
         self._step_columns: list[int] = []
         self._roomy_rows: list[int] = []  # those that hold the carriers within a lease or a transponder
         # Each activity, as a constant and as columns with their weights.
@@ -114,6 +119,8 @@ class Model:
         self.matrix.add(self._rows("one_kit", len(station_class.stations), 1, 1)[options.station], kits, 1.0)
         self._count(used_by(found.kit_terms, (options.station, options.kit)), kits)
         self._count(used_by(found.hpa_terms, (options.station, options.hpa)), kits)
+        parts = station_class.kits.dish[options.kit], station_class.kits.lnb[options.kit], options.hpa
+        self._count_alike(station_class, *parts)
         # One carrier's HPA is settled by which candidates are listed, and a hub's by a row of the scope.
         loads = None
         if not station_class.is_hub and station_class.carriers_sent > 1:
@@ -136,9 +143,10 @@ class Model:
         rows = self._rows("one_modcod", len(kits), 0, 0)
         self.matrix.add(rows, kits, -1.0)
         self.matrix.add(rows[uses.option], modcods, 1.0)
+        is_tight = self._stalled or dedicated.carriers[0].transponder in self._nearly_full
         for key, amounts in used_by(found.terms, entry):
-            if key[0] == "allocated" and self._is_nearly_full(dedicated.carriers[0].transponder):
-                self._activities[key].append(self._by_width(modcods, amounts, len(station_class.stations)))
+            if key[0] == "allocated" and is_tight:
+                self._activities[key].append(self._by_kind(modcods, amounts, len(station_class.stations)))
             else:
                 self._activities[key].append((modcods, amounts))
         if loads is not None:
@@ -159,20 +167,25 @@ class Model:
         free_hz = self.usage.decomposition.channels[transponder].transponder.free_hz
         return bool(self.scope.typical_use("allocated", transponder) >= _NEARLY_FULL * free_hz)
 
-    def _by_width(self, modcods: Indices, widths_hz: Floats, carriers: int) -> tuple[Indices, Floats]:
-        """The same sum, over how many carriers take each width.
+    def _by_kind(self, picks: Indices, amounts: Floats, stations: int) -> tuple[Indices, Floats]:
+        """The same sum, over how many stations take each amount.
 
-        Whether they fit hangs on those counts. A branch on one carrier only moves the fraction to another.
+        The total hangs on those counts. A branch on one station only moves the fraction to another.
         """
-        distinct_hz, width = np.unique(widths_hz, return_inverse=True)
-        if carriers < _ENOUGH_TO_COUNT or not 1 < len(distinct_hz) < _MOST_WIDTHS:
-            return modcods, widths_hz
-        counts = self.matrix.columns("carriers_of_width", len(distinct_hz), 0, carriers)
-        rows = self._rows("pool_covers_carriers", len(counts), 0, 0)
+        distinct, kind = np.unique(amounts, return_inverse=True)
+        if stations < _ENOUGH_TO_COUNT or not 1 < len(distinct) < _MOST_KINDS:
+            return picks, amounts
+        counts = self.matrix.columns("stations_alike", len(distinct), 0, stations)
+        rows = self._rows("one_kit", len(counts), 0, 0)
         self.matrix.add(rows, counts, -1.0)
-        self.matrix.add(rows[width], modcods, 1.0)
-        self._counted += carriers
-        return counts, distinct_hz
+        self.matrix.add(rows[kind], picks, 1.0)
+        self._counted += stations
+        return counts, distinct
+
+    def _count_alike(self, station_class: StationClass, *kinds: Indices) -> None:
+        """Only to be branched on. In a nearly full transponder they would keep HiGHS from the widths."""
+        for each in kinds if self._stalled and not self._nearly_full else ():
+            self._by_kind(self._kits[station_class], each.astype(float), len(station_class.stations))
 
     def _add_broadcast(self, broadcast: BroadcastCarrier, unit: float) -> None:
         found = self.usage.broadcast(self.node, broadcast)
@@ -190,6 +203,7 @@ class Model:
             index = options.station, receiving_chain(reception.station_class)[options.kit]
             if broadcast.carrier.acm:
                 self.matrix.add(symbols, kits, each.baud[index] / unit)
+                self._count_alike(reception.station_class, each.modcod[index])
                 if broadcast.has_two_rates:
                     self._count([(("clear baud", broadcast), each.clear_baud[index])], kits)
                 continue

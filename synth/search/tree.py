@@ -361,7 +361,7 @@ class Search:
         ):
             return Outcome(math.inf, None, finished=True), beyond
         scale = self.incumbent.scale(item.bound, typical.used[OBJECTIVE]) / OBJECTIVE_SIZE
-        model = Model(Scope(self.usage, node, typical), candidates, scale)
+        model = Model(Scope(self.usage, node, typical), candidates, scale, stalled=item.stalled)
         seconds = max(self.incumbent.seconds_left, 0.1)
         affordable = (self.options.most_work - self.options.work) / _WORK_OF_A_MILP_NODE
         nodes = math.ceil(min(item.milp_nodes, max(affordable, 1)))

@@ -5,6 +5,7 @@ from itertools import product
 
 import exhaustive
 import pytest
+from ordinary import write_mixed_star
 from pytest import approx
 from random_problems import awkward, like_sites, small_network
 
@@ -53,7 +54,7 @@ def test_carriers_that_only_just_fit_lease_what_the_best_counts_do(part, batches
     assert result.status == "optimal"
     least_hz = min(leased_hz for allocated_hz, leased_hz in leases if allocated_hz <= free_hz)
     assert result.transponders["t"].leased_hz == approx(least_hz, rel=1e-5)
-    assert "carriers_of_width" in batches
+    assert "stations_alike" in batches
 
 
 def test_the_model_lets_every_carrier_take_the_narrowest_width(batches, monkeypatch):
@@ -66,7 +67,7 @@ def test_the_model_lets_every_carrier_take_the_narrowest_width(batches, monkeypa
 
     monkeypatch.setattr(Model, "solve", without_cutoff)
     designed(MODCODS, 1.001 * narrowest.transponders["t"].allocated_hz)
-    assert "carriers_of_width" in batches
+    assert "stations_alike" in batches
     assert bounds[-1] == approx(narrowest.cost.total, rel=1e-6)
 
 
@@ -79,7 +80,7 @@ def test_a_search_that_ends_on_its_cutoff_is_proven_within_the_gap(gap, batches)
 
 def test_carriers_with_room_to_spare_are_not_counted(batches):
     assert designed(MODCODS).status == "optimal"
-    assert "modcod" in batches and "carriers_of_width" not in batches
+    assert "modcod" in batches and "stations_alike" not in batches
 
 
 @pytest.mark.parametrize("seed", range(14))
@@ -87,6 +88,20 @@ def test_counting_changes_no_optimum(seed, monkeypatch):
     for name in ("_NEARLY_FULL", "_ENOUGH_TO_COUNT"):
         monkeypatch.setattr(f"linkwright.synth.milp.restricted.{name}", 1e-9)
     exhaustive.assert_equal(awkward(small_network(seed), seed) if seed % 2 else small_network(seed))
+
+
+@pytest.mark.parametrize("seed", range(28))
+def test_counting_as_after_a_stall_changes_no_optimum(seed, monkeypatch):
+    monkeypatch.setattr("linkwright.synth.milp.restricted._ENOUGH_TO_COUNT", 0)
+    monkeypatch.setattr("linkwright.synth.search.tree.Model", lambda *given, **_: Model(*given, stalled=True))
+    exhaustive.assert_equal(awkward(small_network(seed), seed) if seed % 2 else small_network(seed))
+
+
+@pytest.mark.parametrize(("seed", "work"), [(1537, 1500), (1503, 2500)])
+def test_a_stalled_model_is_settled_by_counting_like_choices(seed, work, batches, tmp_path):
+    problem, options = linkwright.load(write_mixed_star(tmp_path, seed)), SolveOptions(most_work=work)
+    assert optimise(problem.network, problem.goal, options).gap <= options.gap
+    assert "stations_alike" in batches
 
 
 def test_a_model_that_runs_out_of_nodes_gets_more_though_its_list_is_full(batches, monkeypatch):
