@@ -23,7 +23,7 @@ from linkwright.synth.explain.standardisation import Standardisation, standardis
 from linkwright.synth.formulation.objectives import COST, measured, unit_of
 from linkwright.synth.milp.exporting import Record
 from linkwright.synth.optimise import variations as vary
-from linkwright.synth.optimise.optimum import Optimum, least_demanding, optimise, value_of
+from linkwright.synth.optimise.optimum import Optimum, least_demanding, optimise_in_time, value_of
 from linkwright.synth.results import phrases
 from linkwright.synth.results.errors import DesignFault, confirm_bound
 from linkwright.synth.results.result import Objective, Reasons, Result
@@ -139,15 +139,20 @@ def solve(problem: Problem, options: SolveOptions) -> Solved:
     problem.check_for_design()
     require_hpas(problem)
     network, goal = problem.network, problem.goal
-    best = _NO_DESIGN if problem.unserved and not problem.skip_unserved else optimise(network, goal, options)
+    is_refused = problem.unserved and not problem.skip_unserved
+    best = _NO_DESIGN if is_refused else optimise_in_time(network, goal, options)
     failing, unserved = [], {}
     if best.is_impossible:
         failing = shortfalls(least_demanding(network, goal))
         unserved = diagnosis.unservable_sites(network, failing)
         if unserved and problem.skip_unserved and (rest := vary.without_sites(network, unserved)):
-            network, best = rest, optimise(rest, goal, options)
+            network, best = rest, optimise_in_time(rest, goal, options)
     if best.design is not None:
-        return Solved(outcome(problem, network, goal, best, options, unserved), network, best)
+        result = outcome(problem, network, goal, best, options, unserved)
+        if goal.objective != COST and options.seconds_left <= 0:
+            untied = f"A cheaper design may have the same {goal.objective}: the search for one was cut short."
+            result = replace(result, warnings=(*result.warnings, untied))
+        return Solved(result, network, best)
     if options.interrupted:
         raise KeyboardInterrupt
     faults = tuple(each.fault for each in failing if not {each.receiver, each.carrier.sender} & set(unserved))

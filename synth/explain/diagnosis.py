@@ -18,10 +18,10 @@ from linkwright.models.system.tdma import tdma_groups
 from linkwright.synth.explain.shortfalls import Shortfall
 from linkwright.synth.formulation.objectives import unit_of
 from linkwright.synth.optimise import variations as vary
-from linkwright.synth.optimise.any_size import least
+from linkwright.synth.optimise.any_size import is_found, least
 from linkwright.synth.optimise.bracket import Bracket
 from linkwright.synth.results import phrases
-from linkwright.synth.search.minimise import Question, any_design
+from linkwright.synth.search.minimise import Question
 from linkwright.synth.search.options import SolveOptions
 
 _MOST_RELIEF_DB = 60.0
@@ -77,12 +77,8 @@ def _overfull(network: Network) -> Iterator[Fault]:
             yield Fault(f"transponder {name}", reason, short_db, "bandwidth")
 
 
-def _exists(network: Network, options: SolveOptions) -> bool:
-    return least(network, any_design({}), options).design is not None
-
-
 def _rules(network: Network, goal: Goal, options: SolveOptions) -> Iterator[Fault]:
-    if goal.limits and _exists(network, options):
+    if goal.limits and is_found(network, {}, options):
         reached = {measure: least(network, Question(measure, {}), options) for measure in goal.limits}
         passed = {
             key: each.bound for key, each in reached.items() if math.inf > each.bound > goal.limits[key]
@@ -97,7 +93,7 @@ def _rules(network: Network, goal: Goal, options: SolveOptions) -> Iterator[Faul
             yield Fault(
                 f"limits on {names}", "each can be kept alone, but no design keeps them all", kind="limit"
             )
-    elif network.kit_limits and _exists(replace(network, kit_limits={}), options):
+    elif network.kit_limits and is_found(replace(network, kit_limits={}), {}, options):
         for group, most in network.kit_limits.items():
             yield Fault(group, f"no set of {most} kit{'s' * (most > 1)} serves every site", kind="kits")
 

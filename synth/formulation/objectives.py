@@ -10,6 +10,7 @@ from linkwright.models.system.network import Quantity, Station
 
 COST = Quantity("cost")
 BANDWIDTH = Quantity("bandwidth")
+SATELLITE_EIRP = Quantity("satellite_eirp")
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ gives a bound; the spans' ends give a design. The spans that set the bound are s
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
 
@@ -13,12 +13,12 @@ import numpy as np
 
 from linkwright.models.budget.forward import work_budget
 from linkwright.models.system.equipment import Dish, Hpa, SizeRange
-from linkwright.models.system.network import Network, Station
+from linkwright.models.system.network import Network, Quantity, Station
 from linkwright.synth.candidates.antennas import DishSpan
 from linkwright.synth.optimise.sample import start_from_a_sample
 from linkwright.synth.optimise.variations import holding, with_station, with_stations
 from linkwright.synth.results.errors import confirm_bound
-from linkwright.synth.search.minimise import Least, Question, is_small, least_listed
+from linkwright.synth.search.minimise import Least, Question, any_design, is_small, least_listed
 from linkwright.synth.search.options import DEFAULT_TIME_LIMIT_S, SolveOptions
 
 _FIRST_SIZES, _MOST_SIZES, _MOST_ROUNDS = 9, 400, 16
@@ -183,3 +183,8 @@ class _Polisher:
             method="bounded",
             options={"xatol": 1e-5 * now_m, "maxiter": 12},
         )
+
+
+def is_found(network: Network, limits: Mapping[Quantity, float], options: SolveOptions) -> bool:
+    """True only where a design within the limits has been found."""
+    return least(network, any_design(network, limits), options).design is not None

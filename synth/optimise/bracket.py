@@ -38,7 +38,7 @@ class Bracket:
     def _probe(self, network: Network | None) -> Least:
         if network is None:
             return Least(None, math.inf, math.inf)
-        return least(network, replace(any_design(self.limits), hub_kits=self.hub_kits), self.options)
+        return least(network, replace(any_design(network, self.limits), hub_kits=self.hub_kits), self.options)
 
     def _try(self, score: float) -> Least:
         outcome = self._probe(self.asked(score))

@@ -18,15 +18,17 @@ from linkwright.models.system.network import MAXIMISED, Goal, Network, Quantity
 from linkwright.synth.formulation.objectives import BANDWIDTH, COST, measured
 from linkwright.synth.formulation.solutions import Solution
 from linkwright.synth.optimise import variations as vary
-from linkwright.synth.optimise.any_size import least
+from linkwright.synth.optimise.any_size import is_found, least
 from linkwright.synth.optimise.bracket import Bracket
-from linkwright.synth.search.minimise import Least, Question, any_design, is_small, is_solved_to_the_end
+from linkwright.synth.search.minimise import Least, Question, is_small, is_solved_to_the_end
 from linkwright.synth.search.options import SolveOptions
 
 TIE = 1 + 1e-7
 _NODES_FOR_A_TIE = 300  # in a large network, where a tie is not worth a second proof
 _LEAST_RATE_BIT_S, _MOST_RATE_BIT_S = 1.0, 1e12  # between which each rate is looked for
 _MOST_MARGIN_DB = 100.0
+_TIME_FOR_THE_CHEAPEST = 0.2  # of the time limit
+_ABOVE_A_KNOWN_COST = 1.01
 _WORK_FOR_A_COMPARISON = 1000.0
 _FINER_FOR_A_COMPARISON = 5  # times than the gap, so that the default one gives four true digits
 
@@ -76,8 +78,16 @@ def optimise(
     found = least(network, Question(goal.objective, goal.limits), options)
     if found.design is None:
         return Optimum(None, math.inf, found.bound)
-    best = _untied(network, goal, found, options)
+    with options.keeping_back(0.0):
+        best = _untied(network, goal, found, options)
     return Optimum(best.design, found.value, found.bound, found.solution)
+
+
+def optimise_in_time(network: Network, goal: Goal, options: SolveOptions) -> Optimum:
+    """For an answer that is shown even if time runs out. Until its tie is broken, it has the dearest kits."""
+    minds_cost = goal.objective == COST or COST in goal.limits
+    with options.keeping_back(0.0 if minds_cost else _TIME_FOR_THE_CHEAPEST):
+        return optimise(network, goal, options)
 
 
 def tie_breakers(network: Network, goal: Goal) -> list[Quantity]:
@@ -106,13 +116,19 @@ def _untied(network: Network, goal: Goal, found: Least, options: SolveOptions) -
 
 def _cheapest(bracket: Bracket, easiest: float) -> Optimum:
     network = None if bracket.found is None else bracket.asked(bracket.score)
-    if bracket.found is None or network is None:
+    if bracket.found is None or bracket.found.design is None or network is None:
         return Optimum(None, math.inf, math.inf if bracket.proven >= easiest else bracket.proven)
     limits, options = bracket.limits, bracket.options
-    # Where the limit is on cost, a design within it may be hard to find a second time.
-    to_beat = bracket.found.value if COST in limits else math.inf
-    cheaper = least(network, Question(COST, limits, to_beat, hub_kits=bracket.hub_kits), options)
-    best = _untied(network, Goal(COST, limits), cheaper if cheaper.design else bracket.found, options)
+    if COST in limits:
+        # A design within the limit may be hard to find a second time.
+        to_beat = bracket.found.value
+    else:
+        # This one is found again if none is cheaper, since the result may export the model of its cost.
+        known = measured(COST, work_budget(bracket.found.design))
+        to_beat = _ABOVE_A_KNOWN_COST * known / (1 - options.gap) or math.inf
+    with options.keeping_back(0.0):
+        cheaper = least(network, Question(COST, limits, to_beat, hub_kits=bracket.hub_kits), options)
+        best = _untied(network, Goal(COST, limits), cheaper if cheaper.design else bracket.found, options)
     return Optimum(best.design, bracket.score, bracket.proven, best.solution)
 
 
@@ -217,7 +233,7 @@ def has_design(network: Network, goal: Goal, options: SolveOptions) -> bool:
     """True only where one has been found."""
     if _lies_in_stretches(network, goal.objective):
         return _bracketed(network, goal, options, gap=1e3).found is not None
-    return least(least_demanding(network, goal), any_design(goal.limits), options).design is not None
+    return is_found(least_demanding(network, goal), goal.limits, options)
 
 
 def is_bisected(network: Network, goal: Goal) -> bool:
@@ -228,9 +244,7 @@ def is_bisected(network: Network, goal: Goal) -> bool:
 def reaches(score: float, network: Network, goal: Goal, options: SolveOptions) -> bool:
     """For a bisected maximum: whether a design is found that scores as well."""
     ask, hardest, easiest = requirement_scale(network, goal.objective)
-    if score <= hardest:
-        return False
-    return least(ask(network, min(score, easiest)), any_design(goal.limits), options).design is not None
+    return score > hardest and is_found(ask(network, min(score, easiest)), goal.limits, options)
 
 
 def pressed(network: Network, goal: Goal, options: SolveOptions) -> tuple[float, bool]:

@@ -14,7 +14,7 @@ from linkwright.synth.bounds.pricing import Duals
 from linkwright.synth.bounds.sweep import Grids
 from linkwright.synth.candidates.decomposition import BroadcastCarrier, StationClass, pool_of
 from linkwright.synth.formulation.assignments import Activities, Assignment, cheapest_hpa, loads_w, tier_at
-from linkwright.synth.formulation.node import Key, Node
+from linkwright.synth.formulation.node import Decision, Key, Node
 from linkwright.synth.formulation.objectives import weight_per_leased_hz
 from linkwright.synth.formulation.resources import Usage
 
@@ -29,6 +29,7 @@ _NEAR_BURST, _NEAR_BURST_YIELD = 1.12, 0.02
 _MAJOR_BURST = 0.15  # of the objective. One that is worth more needs a close span for any fair bound
 _EARLY_LEASE_YIELD = 0.1  # while a hub's kit is open, when some other kit will fill each step
 _LEAST_DOUBT, _OPTION_YIELD = 0.25, 3  # the part of a mix that differs over an option. Found by trial
+_FREE_PART_YIELD = 0.1  # of the unpriced share, for a choice of parts that the objective does not weigh
 _AROUND_BEST = 1 / 6  # of a swept span, which becomes a node of its own
 
 
@@ -36,11 +37,10 @@ _AROUND_BEST = 1 / 6  # of a swept span, which becomes a node of its own
 class Split:
     """`slack` estimates how much of the objective the split may uncover."""
 
+    decision: Decision
     slack: float
     nodes: tuple[Node, ...]
     milp_settles_it: bool = False
-    parts_kits: bool = False
-    parts_levels: bool = False
 
 
 def _halves(node: Node, key: Key, lower: list[bool]) -> tuple[Node, Node]:
@@ -113,12 +113,13 @@ class Splitter:
                 if kind == "upc":
                     slack = self._upc_slack(hub, float(np.ptp(np.take(kits.upcs_db, values[left]))))
                 elif kind == "tracking":
-                    slack = self.money * hub.stations[0].tracking_price + 0.1 * self.unpriced
+                    slack = self.money * hub.stations[0].tracking_price + _FREE_PART_YIELD * self.unpriced
                 else:
                     slack = self.money * np.ptp(self.usage.part_prices(self.node, hub, kind)[0, left])
                 if kind == "dish" and len(set(sizes[left])) > 1:
                     slack += self.unpriced * math.log(sizes[left].max() / sizes[left].min())
                     values = sizes
+                slack = slack or _FREE_PART_YIELD * self.unpriced
                 lower = _below_median(values[left])
                 if not hub.is_merged:
                     # Its receiving is priced truly, so cut at its choice: only its sending is flattered.
@@ -126,7 +127,7 @@ class Splitter:
                     lower = (
                         values[left] <= chosen if chosen < values[left].max() else values[left] < chosen
                     ).tolist()
-                yield Split(slack, _halves(self.node, ("kit", hub), lower), parts_kits=True)
+                yield Split("kit", slack, _halves(self.node, ("kit", hub), lower))
 
     def _upc_slack(self, hub: StationClass, range_db: float) -> float:
         """The relaxation grants the widest range of power control without the HPA that it takes."""
@@ -157,7 +158,10 @@ class Splitter:
         if slack:
             last = min((needed + taken) // 2, left[-2])
             yield Split(
-                slack, _halves(self.node, ("hpa", hub), [n <= last for n in left]), milp_settles_it=True
+                "hpa",
+                slack,
+                _halves(self.node, ("hpa", hub), [n <= last for n in left]),
+                milp_settles_it=True,
             )
 
     def _shared_modcods(self) -> Iterator[Split]:
@@ -181,7 +185,7 @@ class Splitter:
                     slack *= _SWEPT_YIELD
                     best = self.swept[key[1]].lowest()[0]
                     lower = [each == best for each in left]
-                yield Split(float(slack), _halves(self.node, key, lower))
+                yield Split("modcod", float(slack), _halves(self.node, key, lower))
 
     def _broadcast(self) -> Iterator[Split]:
         for broadcast in self.usage.decomposition.broadcasts:
@@ -205,7 +209,7 @@ class Splitter:
             short = (needed - charged) * (self.activities.sizes[broadcast] if carrier.acm else 1)
             slack = self._worth(("share", pool), carrier.transponder) * short
             slack += self.unpriced * math.log(needed / charged)
-            yield Split(part * slack, nodes, milp_settles_it=not carrier.acm, parts_levels=True)
+            yield Split("level", part * slack, nodes, milp_settles_it=not carrier.acm)
 
     def _bursts(self) -> Iterator[Split]:
         for key, peak in self.activities.peaks.items():
@@ -216,7 +220,7 @@ class Splitter:
                 slack = worth * (peak - charged) + self.unpriced * math.log(peak / charged)
                 if peak < _NEAR_BURST * charged and worth * charged < _MAJOR_BURST * self.scale:
                     slack *= _NEAR_BURST_YIELD
-                yield Split(slack, _spans(self.node, key, charged, peak), milp_settles_it=True)
+                yield Split("burst", slack, _spans(self.node, key, charged, peak), milp_settles_it=True)
 
     def _tiers(self) -> Iterator[Split]:
         for part, counts in self.usage.decomposition.tiers.items():
@@ -225,7 +229,7 @@ class Splitter:
             if units and earned < left[-1]:
                 unearned = units * (part.unit_price(counts[earned]) - part.unit_price(counts[left[-1]]))
                 nodes = _halves(self.node, ("tier", part), [tier <= earned for tier in left])
-                yield Split(unearned * self.money, nodes)
+                yield Split("tier", unearned * self.money, nodes)
 
     def _options_in_use(self, master: Master) -> Iterator[Split]:
         """Each assignment of a mix keeps a group's limit on kits, but together they may take many more."""
@@ -246,7 +250,7 @@ class Splitter:
                     self.node.with_set(("barred", group), (*barred, option)),
                     self.node.with_set(("in use", group), (*in_use, option)),
                 )
-                yield Split(_OPTION_YIELD * doubt * self.unpriced, nodes, milp_settles_it=True)
+                yield Split("option", _OPTION_YIELD * doubt * self.unpriced, nodes, milp_settles_it=True)
 
     def lease_steps(self, mixed: dict[Key, float]) -> Iterator[Split]:
         for name, channel in self.usage.decomposition.channels.items():
@@ -263,4 +267,4 @@ class Splitter:
                     self.node.with_span(key, above_hz, high_hz),
                 )
                 part = 1 if self.node.is_concrete else _EARLY_LEASE_YIELD
-                yield Split(part * self._worth(key, name) * step_hz / 2, nodes, milp_settles_it=True)
+                yield Split("lease", part * self._worth(key, name) * step_hz / 2, nodes, milp_settles_it=True)

@@ -9,7 +9,7 @@ from itertools import chain, count
 from linkwright.synth.bounds.master import Proposal
 from linkwright.synth.bounds.pricing import Duals
 from linkwright.synth.bounds.sweep import Grids, Swept
-from linkwright.synth.formulation.node import Node
+from linkwright.synth.formulation.node import Decision, Node
 
 FIRST_CANDIDATES, _FIRST_MILP_NODES = 60, 100
 _MORE_MILP_NODES, _MORE_CANDIDATES = 5, 8  # times as many, at each retry
@@ -28,7 +28,7 @@ class Open:
     bound: float
     grids: Grids = field(default_factory=dict)
     depth: int = 0
-    idle_splits: int = 0  # how many of the last ones left the bound as it was
+    idle_splits: tuple[Decision, ...] = ()  # those of the last ones that left the bound as it was
     extra: int = field(default_factory=lambda: FIRST_CANDIDATES)
     milp_nodes: int = _FIRST_MILP_NODES
     had_rough_milp: bool = False
@@ -50,7 +50,7 @@ class Open:
     @property
     def is_stuck(self) -> bool:
         """Where the bound is alike at many levels, cutting them finer would go on for ever."""
-        return self.idle_splits >= _MOST_IDLE_SPLITS
+        return len(self.idle_splits) >= _MOST_IDLE_SPLITS
 
     @property
     def rank(self) -> float:
@@ -60,7 +60,7 @@ class Open:
 
 
 class Frontier:
-    """Deep nodes go first until there is a value to beat. Then the lowest bound does, with some dives."""
+    """Deep nodes go first in the hurry for a design. Then the lowest bound does, with some dives."""
 
     def __init__(self, items: Iterable[Open]) -> None:
         """The first is dived into."""
@@ -106,7 +106,7 @@ class Frontier:
             self._push(item)
 
     def add(self, children: list[Open], parent: Open, dive_below: float | None) -> None:
-        """`dive_below` is the bound up to which a dive goes on, or None while there is no value to beat."""
+        """`dive_below` is the bound up to which a dive goes on, or None in the hurry for a design."""
         if dive_below is not None and not self._is_proving:
             self._turn_to_the_proof([each for each in children if each.hurried])
             children = [each for each in children if not each.hurried]

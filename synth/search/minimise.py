@@ -9,7 +9,7 @@ from linkwright.synth.candidates.antennas import LumpTaken
 from linkwright.synth.candidates.decomposition import Decomposition
 from linkwright.synth.candidates.reuse import decomposition_for
 from linkwright.synth.formulation.node import HubKits, hub_kits_in
-from linkwright.synth.formulation.objectives import COST
+from linkwright.synth.formulation.objectives import COST, SATELLITE_EIRP
 from linkwright.synth.formulation.solutions import Solution, design_of
 from linkwright.synth.search.options import DEFAULT_GAP, SolveOptions
 from linkwright.synth.search.tree import SMALL_NETWORK_STATIONS, Found, Question, Search
@@ -32,9 +32,24 @@ class Least:
         return self.design is None and math.isinf(self.bound)
 
 
-def any_design(limits: Mapping[Quantity, float]) -> Question:
-    """A limit prunes best as the thing to be made small."""
-    return Question(COST if COST in limits else next(iter(limits), COST), limits, first_only=True)
+def _may_run_out_of_power(network: Network) -> bool:
+    used = {name: network.transponders[name] for name in {c.transponder for c in network.carriers.values()}}
+    return all(
+        each.eirp_dbw is not None and not each.amplifier and network.tells_eirp(name)
+        for name, each in used.items()
+    )
+
+
+def any_design(network: Network, limits: Mapping[Quantity, float]) -> Question:
+    """What may run out prunes best as the thing to be made small: a limit, or the satellite's power.
+
+    Cost would lead to the cheap kits first, each of which must then be ruled out alone.
+    """
+    if limits:
+        scarce = COST if COST in limits else next(iter(limits))
+    else:
+        scarce = SATELLITE_EIRP if _may_run_out_of_power(network) else COST
+    return Question(scarce, limits, first_only=True)
 
 
 def is_small(network: Network) -> bool:

@@ -41,10 +41,12 @@ class SolveOptions:
     sample_design: "Network | None" = None  # of a few sites, which is a start but no answer
     last_duals: dict["Quantity", "RowDuals"] = field(default_factory=dict)  # by objective
     watch: Callable[["Solution", float], None] | None = None  # told each search's best so far, and its bound
+    _kept_back: float = field(default=0.0, init=False)
 
     @property
     def seconds_left(self) -> float:
-        return -math.inf if self.interrupted else self.started_s + self.time_limit_s - time.monotonic()
+        limit_s = self.time_limit_s * (1 if self.last_design is None else 1 - self._kept_back)
+        return -math.inf if self.interrupted else self.started_s + limit_s - time.monotonic()
 
     @property
     def spent(self) -> bool:
@@ -64,6 +66,15 @@ class SolveOptions:
             yield
         finally:
             self.most_work = whole
+
+    @contextmanager
+    def keeping_back(self, part: float) -> Iterator[None]:
+        """Of the time limit, once there is a design. Within that, a part of 0 frees it."""
+        kept, self._kept_back = self._kept_back, part
+        try:
+            yield
+        finally:
+            self._kept_back = kept
 
     def afresh(self) -> "SolveOptions":
         return SolveOptions(self.gap, self.time_limit_s, self.progress)

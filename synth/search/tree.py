@@ -47,6 +47,9 @@ _IN_FOCUS = 1.15  # times a node's bound: the cells below it are the ones to cut
 _NARROW_LEVELS = 1.03  # the ratio of a span's ends within which plain pricing is nearly as good as a sweep
 _MOST_IDLE_SPLITS_OF_A_WIDE_SPAN = 8  # before it is left to a MILP, which is slow on one
 _IDLE_RISE = 0.01  # of what parts a bound from the cutoff
+_AFTER_AN_IDLE_SPLIT = 0.1  # the part of its promise that the next split of its kind keeps
+_MOST_REFUTED_IN_A_HURRY = 3  # nodes of a star with its hub's kit chosen
+_KITS_WAIT_UNTIL = 1.1  # the ratio of a level's ends. Any longer, and it may be cut into slivers in vain
 _WORK_OF_A_MILP_NODE = 0.5
 
 _log = logging.getLogger("linkwright.search")
@@ -86,7 +89,8 @@ class Search:
         self.mesh = SmallMesh(self.usage) if self.small and is_a_small_mesh(decomposition) else None
         self.closed_bound = math.inf  # the least over the nodes that are done with
         self.lowest = 0.0  # the least bound among the nodes whose turn it is
-        self.visits = self.fruitless_milps = self._next_rounding = 0
+        self.visits = self.fruitless_milps = self.refuted_kits = self._next_rounding = 0
+        self._weighs_money = any(each.name.endswith("cost") for each in self.usage.measures)
         self._rounded: set[tuple[int, ...]] = set()
 
     @property
@@ -94,10 +98,20 @@ class Search:
         return self.incumbent.cutoff
 
     @property
-    def has_a_value_to_beat(self) -> bool:
-        """Where any design will do, a limit is one: the few designs near it lie at the lowest bounds."""
+    def _kits_wait(self) -> bool:
+        """Where they cost nothing and the first has failed, one proof may do for all of a hub's kits."""
+        return self.question.first_only and not self._weighs_money and self.refuted_kits > 0
+
+    @property
+    def _is_in_a_hurry(self) -> bool:
+        """For a first design, while that promises to come soon.
+
+        Where any design within a limit will do, the few that are near it lie at the lowest bounds.
+        """
         question = self.question
-        return self.incumbent.exists or (question.first_only and question.measure in question.limits)
+        if self.incumbent.exists or (question.first_only and question.measure in question.limits):
+            return False
+        return not self._kits_wait and self.refuted_kits < _MOST_REFUTED_IN_A_HURRY
 
     def run(self) -> Found:
         question, incumbent, decomposition = self.question, self.incumbent, self.usage.decomposition
@@ -110,6 +124,8 @@ class Search:
             incumbent.elsewhere, self.lowest = self._bound(frontier), min(item.bound, frontier.next_rank)
             closed_before, self.closed_bound = self.closed_bound, math.inf
             children = self._visit(item)
+            if not children and [len(item.node.sets["kit", hub]) for hub in decomposition.hubs] == [1]:
+                self.refuted_kits += 1
             if incumbent.exists or self.closed_bound < incumbent.ceiling:
                 unrefuted.append(item.node)
             self.closed_bound = min(self.closed_bound, closed_before)
@@ -128,12 +144,12 @@ class Search:
 
     def _dive_below(self) -> float | None:
         """The part that is like a sample's design is followed while it promises a gain, to prune the rest."""
-        if not self.has_a_value_to_beat:
+        if self._is_in_a_hurry:
             return None
         if self.lowest == 0 and not self.incumbent.exists:
             return math.inf
         if self.lowest == 0 and self.options.sample_design and self.incumbent.best:
-            return self.cutoff * (1 - self.gap)
+            return self.cutoff
         return (self.lowest + self.incumbent.value) / 2
 
     def _report(self, item: Open, children: list[Open], frontier: Frontier) -> None:
@@ -178,19 +194,19 @@ class Search:
             item = replace(found.applied_to(item), node=node, grids=found.grids)
             if parts := self.sweeper.zoomed(node, found.grids, found.bound * _IN_FOCUS):
                 return self._without_pricing(item, parts)
-            splits = self._splitter(item, found.point, found.relaxed.assignment, found.grids).splits(
-                self.ascent.master
+            splits = self._in_turn(
+                item, self._splitter(item, found.point, found.relaxed.assignment, found.grids)
             )
             if item.is_stuck:
-                splits.sort(key=lambda split: split.parts_levels)
-            if not self.has_a_value_to_beat:
+                splits.sort(key=lambda split: split.decision == "level")
+            if self._is_in_a_hurry:
                 item, splits = self._kits_first(item, splits)
             self._round(item, found.relaxed.assignment)
             if not self.ascent.blends:
                 self._try_best_cells(item, found)
             spans = (node.span(("level", broadcast)) for broadcast in grids)
             wide = not self.small and any(high > _NARROW_LEVELS * low for low, high in spans)
-            wide = wide and item.idle_splits < _MOST_IDLE_SPLITS_OF_A_WIDE_SPAN
+            wide = wide and len(item.idle_splits) < _MOST_IDLE_SPLITS_OF_A_WIDE_SPAN
             if splits and (wide or not self._time_for_milp(item, splits)):
                 return self._children(item, splits[0])
         # Among many remotes, only precise duals put the right few on the candidate list.
@@ -202,16 +218,27 @@ class Search:
             if self.mesh and self.mesh.suits(item.node):
                 with suppress(TooManyMixes):
                     return self._visit_outright(item, partial(self.mesh.cheapest, relaxed, item.duals))
-            splits = self._splitter(item, item.node, relaxed.assignment, {}).splits(self.ascent.master)
+            splits = self._in_turn(item, self._splitter(item, item.node, relaxed.assignment, {}))
             self._round(item, relaxed.assignment)
             if splits and not self._time_for_milp(item, splits):
                 return self._children(item, splits[0])
         return self._solve_milp(item, relaxed, splits)
 
+    def _in_turn(self, item: Open, splitter: Splitter) -> list[Split]:
+        """A kind of split that has just left the bound as it was gives way to the others."""
+        idle = () if self._is_in_a_hurry else item.idle_splits
+        levels = (item.node.span(("level", each)) for each in self.usage.decomposition.broadcasts)
+        if self._kits_wait and not any(high < _KITS_WAIT_UNTIL * low for low, high in levels):
+            idle += ("kit", "kit")
+        return sorted(
+            splitter.splits(self.ascent.master),
+            key=lambda split: -split.slack * _AFTER_AN_IDLE_SPLIT ** idle.count(split.decision),
+        )
+
     def _kits_first(self, item: Open, splits: list[Split]) -> tuple[Open, list[Split]]:
         """A design needs one kit at each hub, and the cells offer the rest."""
-        ordered = sorted(splits, key=lambda split: not split.parts_kits)
-        if splits and ordered[0] is not splits[0] and not (item.hurried or self.question.first_only):
+        ordered = sorted(splits, key=lambda split: split.decision != "kit")
+        if splits and (ordered[0] is not splits[0] or self.question.first_only) and not item.hurried:
             item = replace(item, hurried=item)
         return item, ordered
 
@@ -311,6 +338,8 @@ class Search:
             return self.small and self.fruitless_milps >= (_FRUITLESS_IN_A_MESH if is_mesh else _FRUITLESS)
         if item.is_stuck or (self.small and all(split.milp_settles_it for split in splits)):
             return True
+        if self.small and self.fruitless_milps >= _FRUITLESS and not self.incumbent.exists:
+            return True
         # Splitting cannot close the gap, so the fault lies with the remotes' whole numbers.
         room = max(self.cutoff - item.bound, _LEAST_ROOM * item.bound)
         return splits[0].slack < _WORTH_A_SPLIT * min(room, 0.02 * item.bound)
@@ -339,7 +368,7 @@ class Search:
             if bound >= self.cutoff:
                 self._close(bound)
             else:
-                idle = item.idle_splits + 1 if self._barely_rises(item.bound, bound) else 0
+                idle = (*item.idle_splits, split.decision) if self._barely_rises(item.bound, bound) else ()
                 children.append(replace(item.child(node, bound, grids), idle_splits=idle, swept=swept))
         return children
 
@@ -385,7 +414,7 @@ class Search:
         if gap > self.gap:
             return [replace(item, had_rough_milp=True)]
         cut_short = beyond < bound or not finished
-        of_levels = [split for split in splits if split.parts_levels]
+        of_levels = [split for split in splits if split.decision == "level"]
         # A long list has not settled it, and the MILP's own bound is weak across a span of levels.
         if cut_short and of_levels and not self.small and item.extra >= _LONG_LIST:
             return self._children(item, of_levels[0])

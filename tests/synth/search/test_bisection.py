@@ -65,7 +65,7 @@ def hub_kits_left(kind, seed, part):
     problem, designs = enumerated(kind, seed)
     most = sorted(each.value("cost") for each in designs)[int(part * len(designs))] * (1 + 1e-6)
     for name, left in least_listed(
-        problem.network, any_design({COST: most}), SolveOptions()
+        problem.network, any_design(problem.network, {COST: most}), SolveOptions()
     ).hub_kits.items():
         within = {each.kits[name] for each in designs if each.value("cost") <= most}
         left = {(dish, lnb, upc_db, tracks) for (dish, tracks), lnb, upc_db in left}

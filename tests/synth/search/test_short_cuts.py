@@ -201,7 +201,7 @@ def test_a_bisection_step_takes_its_limit_as_a_value_to_beat(seed, monkeypatch):
     monkeypatch.setattr(Frontier, "add", lambda *given: dives.append(given[-1]) or add(*given))
 
     def within(most):
-        question = any_design({**problem.goal.limits, problem.goal.objective: most})
+        question = any_design(problem.network, {**problem.goal.limits, problem.goal.objective: most})
         return Search(Decomposition(problem.network), question, SolveOptions(), 1e-7).run()
 
     assert within(least * 1.0001).solution.value <= least * 1.0001
