@@ -1,6 +1,7 @@
 """What only a running process shows. Prints seconds as JSON.
 
 `in_process.py FILE LIMIT_S` times a least-cost search's designs, from the start of the process.
+`in_process.py FILE` times what must come before any design: the file, and the weather of its links.
 `in_process.py` times the demo, designed again with one figure changed.
 """
 
@@ -29,10 +30,19 @@ def designs_s(path: str, time_limit_s: float) -> dict[str, float]:
     options = SolveOptions(1e-3, time_limit_s)
     options.watch = lambda best, _: found.append((time.perf_counter() - STARTED_S, best.value))
     problem = linkwright.load(path)
-    read_s = time.perf_counter() - STARTED_S
     design(problem, options, on_solved=lambda _: setattr(options, "watch", None))
     good_s = next(seconds for seconds, value in found if value <= GOOD * found[-1][1])
-    return {"read": read_s, "first": found[0][0], "good": good_s, "whole": time.perf_counter() - STARTED_S}
+    return {"first": found[0][0], "good": good_s, "whole": time.perf_counter() - STARTED_S}
+
+
+def weather_s(path: str) -> dict[str, float]:
+    import linkwright
+    from linkwright.models.link.channel import channels_of
+    from linkwright.models.link.equation import Links
+
+    for channel in channels_of(linkwright.load(path).network).values():
+        Links(channel, [(carrier, link) for carrier in channel.carriers for link in carrier.links])
+    return {"whole": time.perf_counter() - STARTED_S}
 
 
 def warm_demo_s() -> dict[str, float]:
@@ -48,4 +58,10 @@ def warm_demo_s() -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    print(json.dumps(designs_s(sys.argv[1], float(sys.argv[2])) if sys.argv[1:] else warm_demo_s()))
+    match sys.argv[1:]:
+        case [path, limit_s]:
+            print(json.dumps(designs_s(path, float(limit_s))))
+        case [path]:
+            print(json.dumps(weather_s(path)))
+        case _:
+            print(json.dumps(warm_demo_s()))

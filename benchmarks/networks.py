@@ -123,21 +123,26 @@ class Networks:
             ("meshes of 4", self.meshes(4)),
             ("1,000 remotes", [self.star(1000)]),
         ):
-            runs = [in_process(self.tool, each, 10 * self.peer.seconds) for each in problems]
-            run = sorted(runs, key=lambda each: each["good"] / each["whole"])[len(runs) // 2]
+            runs = {each: in_process(self.tool, each, 10 * self.peer.seconds) for each in problems}
+            problem = sorted(runs, key=lambda each: runs[each]["good"] / runs[each]["whole"])[len(runs) // 2]
+            run, before = runs[problem], in_process(self.tool, problem)["whole"]
             show_time(f"a design within 2 % of the best, {work}", run["good"], run["whole"], "0.2")
-            show_time("of that, starting and reading the file", run["read"], run["whole"], "")
+            show_time("of that, starting, the file and its weather", before, run["whole"], "")
 
     def _show_median_ratio(self, work: str, pairs: list[tuple[Run, Run]], target: str) -> None:
         ratios = [run.seconds / other.seconds for run, other in pairs]
         note = f"up to {max(ratios):.1f}; {proven([run for run, _ in pairs])}"
         show(work, *pairs[ratios.index(statistics.median_high(ratios))], target, note)
 
-    def _with_least_cost(self, problem: Path, objectives: Iterable[str]) -> list[tuple[Run, Run]]:
+    def _with_least_cost(
+        self, problem: Path, objectives: Iterable[str], *, limited: bool
+    ) -> list[tuple[Run, Run]]:
         """That is run just before them, so that the machine's drift does not enter the ratios."""
         cheapest = self.designed(problem)
         limit = f"limits.cost={COST_ALLOWED * json.loads(cheapest.output)['cost']['total']:.0f}"
-        return [(self.designed(problem, f"maximise={each}", limit), cheapest) for each in objectives]
+        return [
+            (self.designed(problem, f"maximise={each}", *[limit] * limited), cheapest) for each in objectives
+        ]
 
     def maximised(self) -> None:
         heading("least cost's")
@@ -146,9 +151,13 @@ class Networks:
             ("meshes of 3", self.meshes(3)[:MAXIMISED_MESHES], "rate"),
         ):
             objectives = rate, "margin", "availability"
-            by_problem = [self._with_least_cost(each, objectives) for each in problems]
+            by_problem = [self._with_least_cost(each, objectives, limited=True) for each in problems]
             for objective, *pairs in zip(objectives, *by_problem, strict=True):
                 self._show_median_ratio(f"{work}, the most `{objective}` for a cost", pairs, "4")
+            pairs = [
+                pair for each in problems for pair in self._with_least_cost(each, objectives, limited=False)
+            ]
+            self._show_median_ratio(f"{work}, the same three at any cost", pairs, "")
 
     def in_the_field(self) -> None:
         heading("`ideal`'s")
