@@ -53,6 +53,21 @@ class Candidates:
         )
 
 
+def without_dear_hub_parts(node: Node, relaxed: SubproblemSolution, cutoff: float) -> tuple[Node, float]:
+    """The node less the kits and HPAs that lift its bound to `cutoff`, and the least bound among those."""
+    closed = np.inf
+    for hub in (each for each in relaxed.subproblems if each.is_hub):
+        bounds = relaxed.bound + reduced_costs_of(relaxed.subproblems[hub]).reshape(-1, len(hub.kits.hpas))
+        by_choice = {"hpa": bounds.min(axis=0)} | ({} if hub.is_merged else {"kit": bounds.min(axis=1)})
+        for kind, least in by_choice.items():
+            left = np.array(node.sets[kind, hub])
+            dear = least[left] >= cutoff
+            if dear.any() and not dear.all():
+                node = node.with_set((kind, hub), tuple(left[~dear].tolist()))
+                closed = min(closed, float(least[left[dear]].min()))
+    return node, closed
+
+
 def _option_costs(pricer: Pricer, relaxed: SubproblemSolution) -> dict[StationClass, tuple[Array, Array]]:
     """Each option's reduced cost, and how much more its MODCODs may cost before that rises."""
     costs = {}

@@ -13,7 +13,7 @@ from linkwright.models.system.network import Quantity
 from linkwright.synth.bounds.one_link import OneLink, lone_remote
 from linkwright.synth.bounds.outright import Cheapest
 from linkwright.synth.bounds.pricing import Duals, SubproblemSolution
-from linkwright.synth.bounds.reduced_costs import fix_by_reduced_cost
+from linkwright.synth.bounds.reduced_costs import fix_by_reduced_cost, without_dear_hub_parts
 from linkwright.synth.bounds.small_mesh import SmallMesh, TooManyMixes, is_a_small_mesh
 from linkwright.synth.bounds.sweep import Grids
 from linkwright.synth.candidates.decomposition import Decomposition
@@ -171,6 +171,10 @@ class Search:
         self.closed_bound = min(self.closed_bound, bound)
         return []
 
+    def _trimmed(self, item: Open, node: Node, bound_of_the_rest: float) -> Open:
+        self._close(bound_of_the_rest)
+        return replace(item, node=node)
+
     def _visit(self, item: Open) -> list[Open]:
         self.visits += 1
         if item.bound >= self.cutoff:
@@ -189,10 +193,9 @@ class Search:
             found = self.ascent.best_duals(replace(item, grids=grids))
             if isinstance(found, float):
                 return self._close(found)
-            node, closed = self.sweeper.trimmed(item.node, found.grids, self.cutoff)
-            self._close(closed)
-            item = replace(found.applied_to(item), node=node, grids=found.grids)
-            if parts := self.sweeper.zoomed(node, found.grids, found.bound * _IN_FOCUS):
+            item = replace(found.applied_to(item), grids=found.grids)
+            item = self._trimmed(item, *self.sweeper.trimmed(item.node, found.grids, self.cutoff))
+            if parts := self.sweeper.zoomed(item.node, found.grids, found.bound * _IN_FOCUS):
                 return self._without_pricing(item, parts)
             splits = self._in_turn(
                 item, self._splitter(item, found.point, found.relaxed.assignment, found.grids)
@@ -204,7 +207,7 @@ class Search:
             self._round(item, found.relaxed.assignment)
             if not self.ascent.blends:
                 self._try_best_cells(item, found)
-            spans = (node.span(("level", broadcast)) for broadcast in grids)
+            spans = (item.node.span(("level", broadcast)) for broadcast in grids)
             wide = not self.small and any(high > _NARROW_LEVELS * low for low, high in spans)
             wide = wide and len(item.idle_splits) < _MOST_IDLE_SPLITS_OF_A_WIDE_SPAN
             if splits and (wide or not self._time_for_milp(item, splits)):
@@ -218,10 +221,14 @@ class Search:
             if self.mesh and self.mesh.suits(item.node):
                 with suppress(TooManyMixes):
                     return self._visit_outright(item, partial(self.mesh.cheapest, relaxed, item.duals))
-            splits = self._in_turn(item, self._splitter(item, item.node, relaxed.assignment, {}))
+            priced_in = item.node
+            item = self._trimmed(item, *without_dear_hub_parts(priced_in, relaxed, self.cutoff))
+            splits = self._in_turn(item, self._splitter(item, priced_in, relaxed.assignment, {}))
             self._round(item, relaxed.assignment)
             if splits and not self._time_for_milp(item, splits):
                 return self._children(item, splits[0])
+            if item.node is not priced_in:
+                return [item]  # a MILP's candidates must come from the node's own pricing
         return self._solve_milp(item, relaxed, splits)
 
     def _in_turn(self, item: Open, splitter: Splitter) -> list[Split]:
