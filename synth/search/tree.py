@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from linkwright.models.system.network import Quantity
+from linkwright.synth.bounds.lease_steps import within_whole_steps
 from linkwright.synth.bounds.one_link import OneLink, lone_remote
 from linkwright.synth.bounds.outright import Cheapest
 from linkwright.synth.bounds.pricing import Duals, SubproblemSolution
@@ -181,6 +182,10 @@ class Search:
             return self._close(item.bound)
         if has_too_many_kits(item.node, self.usage.decomposition):
             return []
+        node, closed = within_whole_steps(self.usage, item.node, self.cutoff)
+        if node is None:
+            return self._close(closed)
+        item = self._trimmed(item, node, closed)
         if self.one_link:
             return self._visit_outright(item, self.one_link.cheapest)
         if self.mesh and item.depth and not self.mesh.overflows and self.mesh.suits(item.node):

@@ -1,0 +1,70 @@
+"""Ceilings on a lease that is sold in steps, against a list of the leases on sale."""
+
+import math
+
+import exhaustive
+import pytest
+from enumerated_nodes import search_of
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from ordinary import write_mixed_star
+from random_problems import like_sites, small_network
+
+import linkwright
+from linkwright.synth.bounds.lease_steps import within_whole_steps
+from linkwright.synth.design.designing import solve
+from linkwright.synth.formulation.node import whole_node
+from linkwright.synth.search.options import SolveOptions
+
+LEASE = "leased", "t"
+ON_SALE_MHZ = [*range(5, 71, 5), 72]
+megahertz = st.sampled_from(ON_SALE_MHZ) | st.floats(0.5, 80).map(lambda each: round(each, 3))
+
+
+def usage_of(**changes):
+    source = like_sites({"from": "hub", "to": "remotes"}) | changes
+    return search_of(linkwright.load(source, {"satellite.transponders.t.lease_step": "5 MHz"})).usage
+
+
+@settings(max_examples=100, derandomize=True, deadline=None)
+@given(st.lists(st.sampled_from(ON_SALE_MHZ), min_size=2, max_size=2), megahertz, megahertz, st.booleans())
+def test_just_the_leases_within_the_limit_and_below_the_cutoff_are_left(ends, limit, cutoff, is_objective):
+    usage = usage_of(minimise="bandwidth" if is_objective else "cost", limits={"bandwidth": f"{limit} MHz"})
+    node = whole_node(usage.decomposition).with_span(LEASE, min(ends) * 1e6, max(ends) * 1e6)
+    left, closed = within_whole_steps(usage, node, cutoff * 1e6)
+    allowed = [each for each in ON_SALE_MHZ if min(ends) <= each <= min(max(ends), limit)]
+    wanted = [each for each in allowed if each < cutoff or not is_objective]
+    low_hz, high_hz = left.span(LEASE) if left else (math.inf, 0)
+    assert [each for each in ON_SALE_MHZ if low_hz <= each * 1e6 <= high_hz] == wanted
+    assert (
+        cutoff * 1e6
+        <= closed
+        <= min((each * 1e6 for each in allowed if each not in wanted), default=math.inf)
+    )
+
+
+def test_a_limit_on_one_transponder_leaves_the_other_alone():
+    source = like_sites({"from": "hub", "to": "remotes", "via": "t"})
+    transponders = source["satellite"]["transponders"]
+    transponders["u"] = transponders["t"] = transponders["t"] | {"lease_step": "5 MHz"}
+    source["carriers"]["d"] = source["carriers"]["c"] | {"via": "u"}
+    usage = search_of(linkwright.load(source | {"limits": {"bandwidth.t": "12 MHz"}})).usage
+    assert within_whole_steps(usage, whole_node(usage.decomposition), math.inf)[0].spans == {LEASE: (0, 10e6)}
+
+
+@pytest.mark.parametrize("seed", range(5200, 5224))
+def test_the_optimum_is_that_of_enumeration(seed):
+    source = small_network(seed, "bandwidth")
+    source.pop("limits", None)
+    for each in source["satellite"]["transponders"].values():
+        each["lease_step"] = "300 kHz"
+    exhaustive.assert_equal(source)
+    if least := linkwright.design(source).objective.value:
+        limit = {"bandwidth": f"{least + (seed % 4 - 1) * 2e5} Hz"}
+        exhaustive.assert_equal(source | {"minimise": "cost", "limits": limit})
+
+
+def test_a_limit_just_below_the_least_lease_is_refuted_at_once(tmp_path):
+    problem = linkwright.load(write_mixed_star(tmp_path, 1708), {"limits.bandwidth": "4.19999 MHz"})
+    options = SolveOptions(most_work=500)
+    assert solve(problem, options).result.status == "infeasible"
