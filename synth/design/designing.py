@@ -148,11 +148,7 @@ def solve(problem: Problem, options: SolveOptions) -> Solved:
         if unserved and problem.skip_unserved and (rest := vary.without_sites(network, unserved)):
             network, best = rest, optimise_in_time(rest, goal, options)
     if best.design is not None:
-        result = outcome(problem, network, goal, best, options, unserved)
-        if goal.objective != COST and options.seconds_left <= 0:
-            untied = f"A cheaper design may have the same {goal.objective}: the search for one was cut short."
-            result = replace(result, warnings=(*result.warnings, untied))
-        return Solved(result, network, best)
+        return Solved(outcome(problem, network, goal, best, options, unserved), network, best)
     if options.interrupted:
         raise KeyboardInterrupt
     faults = tuple(each.fault for each in failing if not {each.receiver, each.carrier.sender} & set(unserved))
@@ -209,7 +205,7 @@ def outcome(
         bound=bound if math.isfinite(bound) else None,
         gap=best.gap,
     )
-    status = "optimal" if best.gap <= max(options.gap, 3 * EXACT_GAP) * (1 + 1e-3) else "feasible"
+    status = "optimal" if _is_closed(best.gap, options) else "feasible"
     result = result_of(problem, status, best.design, budget, objective=objective, unserved=unserved)
     return replace(
         result,
@@ -221,6 +217,10 @@ def outcome(
         reasons=Reasons(binding=binding.binding(network, goal, budget)),
         _solution=Record(network, goal, best.solution),
     )
+
+
+def _is_closed(gap: float, options: SolveOptions) -> bool:
+    return gap <= max(options.gap, 3 * EXACT_GAP) * (1 + 1e-3)
 
 
 def _confirmed_score(budget: Budget, network: Network, goal: Goal, best: Optimum) -> float:
@@ -300,6 +300,9 @@ def _unproven(goal: Goal, best: Optimum, status: str, options: SolveOptions) -> 
             ("was interrupted", "") if options.interrupted else ("stopped", " Raise --time-limit to go on.")
         )
         yield f"The search {why} before it had proved this design best. The bound still holds.{remedy}"
+    if not _is_closed(best.cost_gap, options):
+        by = f", by up to {math.ceil(1000 * best.cost_gap) / 10:g} %" * (best.cost_gap < 1)
+        yield f"A design with the same {goal.objective} may be cheaper{by}: the search for one was cut short."
 
 
 def _explained(

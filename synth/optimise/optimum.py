@@ -24,7 +24,7 @@ from linkwright.synth.search.minimise import Least, Question, is_small, is_solve
 from linkwright.synth.search.options import SolveOptions
 
 TIE = 1 + 1e-7
-_NODES_FOR_A_TIE = 300  # in a large network, where a tie is not worth a second proof
+_NODES_FOR_A_TIE, _WORK_FOR_A_TIE, _MORE_FOR_A_STATION = 300, 10_000, 100
 _LEAST_RATE_BIT_S, _MOST_RATE_BIT_S = 1.0, 1e12  # between which each rate is looked for
 _MOST_MARGIN_DB = 100.0
 _TIME_FOR_THE_CHEAPEST = 0.2  # of the time limit
@@ -42,6 +42,7 @@ class Optimum:
     bound: float
     solution: Solution | None = None
     unlimited: bool = False  # the hardest requirement that is tried has a design
+    cost_gap: float = 0.0  # by which a design that scores as well may be cheaper
 
     @property
     def is_impossible(self) -> bool:
@@ -79,8 +80,8 @@ def optimise(
     if found.design is None:
         return Optimum(None, math.inf, found.bound)
     with options.keeping_back(0.0):
-        best = _untied(network, goal, found, options)
-    return Optimum(best.design, found.value, found.bound, found.solution)
+        best, cost_gap = _untied(network, goal, found, options)
+    return Optimum(best.design, found.value, found.bound, found.solution, cost_gap=cost_gap)
 
 
 def optimise_in_time(network: Network, goal: Goal, options: SolveOptions) -> Optimum:
@@ -98,20 +99,34 @@ def tie_breakers(network: Network, goal: Goal) -> list[Quantity]:
     return [each for each in ([COST] if priced else [COST, BANDWIDTH]) if each != goal.objective]
 
 
-def _untied(network: Network, goal: Goal, found: Least, options: SolveOptions) -> Least:
+def _gap_left(value: float, search: Least) -> float:
+    """After a search for less than `value`."""
+    value = min(value, search.value)
+    return max(1 - search.bound / value, 0.0) if value else 0.0
+
+
+def _tie_broken(network: Network, question: Question, options: SolveOptions) -> Least:
+    """In a large network a tie is not worth a second proof."""
+    if is_small(network):
+        return least(network, question, options)
+    with options.for_at_most(_WORK_FOR_A_TIE + _MORE_FOR_A_STATION * len(network.stations)):
+        return least(network, replace(question, most_nodes=_NODES_FOR_A_TIE), options)
+
+
+def _untied(network: Network, goal: Goal, found: Least, options: SolveOptions) -> tuple[Least, float]:
+    """With the gap that is left on its cost."""
     order = [goal.objective, *tie_breakers(network, goal)]
-    limits = dict(goal.limits)
+    limits, cost_gap = dict(goal.limits), float(goal.objective != COST)
     for settled, measure in pairwise(order):
         if found.design is None or options.spent:
             break
         budget = work_budget(found.design)
         limits[settled] = min(measured(settled, budget) * TIE, limits.get(settled, math.inf))
-        most_nodes = math.inf if is_small(network) else _NODES_FOR_A_TIE
-        better = least(
-            network, Question(measure, limits, measured(measure, budget), most_nodes=most_nodes), options
-        )
+        to_beat = measured(measure, budget)
+        better = _tie_broken(network, Question(measure, limits, to_beat), options)
         found = found if better.design is None else better
-    return found
+        cost_gap = _gap_left(to_beat, better) if measure == COST else cost_gap
+    return found, cost_gap
 
 
 def _cheapest(bracket: Bracket, easiest: float) -> Optimum:
@@ -121,15 +136,16 @@ def _cheapest(bracket: Bracket, easiest: float) -> Optimum:
     limits, options = bracket.limits, bracket.options
     if COST in limits:
         # A design within the limit may be hard to find a second time.
-        to_beat = bracket.found.value
+        to_beat = known = bracket.found.value
     else:
         # This one is found again if none is cheaper, since the result may export the model of its cost.
         known = measured(COST, work_budget(bracket.found.design))
         to_beat = _ABOVE_A_KNOWN_COST * known / (1 - options.gap) or math.inf
     with options.keeping_back(0.0):
         cheaper = least(network, Question(COST, limits, to_beat, hub_kits=bracket.hub_kits), options)
-        best = _untied(network, Goal(COST, limits), cheaper if cheaper.design else bracket.found, options)
-    return Optimum(best.design, bracket.score, bracket.proven, best.solution)
+        best, _ = _untied(network, Goal(COST, limits), cheaper if cheaper.design else bracket.found, options)
+    cost_gap = _gap_left(known, cheaper)
+    return Optimum(best.design, bracket.score, bracket.proven, best.solution, cost_gap=cost_gap)
 
 
 def _smallest_dish(network: Network, goal: Goal, options: SolveOptions) -> Optimum:
@@ -274,7 +290,8 @@ def _greatest(
         last = Bracket(lambda score: ask(held, score), goal.limits, options)
         last.bisect(best.bound, best.score, 1e-6)
         polished = _cheapest(last, best.score)
-        best = best if polished.design is None else replace(polished, bound=best.bound)
+        if polished.design is not None:
+            best = replace(polished, bound=best.bound, cost_gap=best.cost_gap)
     return _as_stated(network, goal.objective, best)
 
 

@@ -1,5 +1,7 @@
 """Where hardly any design exists, one proof serves many of a hub's kits. Work is counted, not timed."""
 
+import re
+
 import exhaustive
 import pytest
 from ordinary import write_mixed_star
@@ -98,4 +100,15 @@ def test_a_search_that_runs_out_of_time_keeps_some_for_a_cheaper_design(monkeypa
     assert kept.status == spent.status == "feasible"
     assert kept.objective.value == approx(spent.objective.value)
     assert kept.cost.total < 0.9 * spent.cost.total
-    assert any(each.startswith("A cheaper design may have the same") for each in spent.warnings)
+    assert any(each.startswith("A design with the same margin may be cheaper") for each in spent.warnings)
+
+
+def test_a_tie_that_is_left_unproven_says_by_how_much(monkeypatch, tmp_path):
+    problem = linkwright.load(write_mixed_star(tmp_path, 1711), {"minimise": "bandwidth"})
+    whole = solve(problem, SolveOptions(1e-3)).result
+    monkeypatch.setattr("linkwright.synth.optimise.optimum._WORK_FOR_A_TIE", 400)
+    monkeypatch.setattr("linkwright.synth.optimise.optimum._MORE_FOR_A_STATION", 0)
+    cut = solve(problem, SolveOptions(1e-3)).result
+    assert cut.status == "optimal" and not any("cheaper" in each for each in whole.warnings)
+    (percent,) = re.findall(r"same bandwidth may be cheaper, by up to ([\d.]+) %", "".join(cut.warnings))
+    assert cut.cost.total * (1 - float(percent) / 100) <= whole.cost.total < cut.cost.total
