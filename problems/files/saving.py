@@ -340,7 +340,9 @@ def _symbol_rate(carrier: Carrier) -> Entries | str | None:
 
 
 def _implementation_loss(carrier: Carrier) -> str | None:
-    """A default is written too, so that the design outlives it, unless it differs among the MODCODs."""
+    """A default is written too, so that the design outlives it, unless it follows the MODCOD."""
+    if carrier.graded_loss and carrier.implementation_loss_db is None:
+        return None
     losses_db = set(map(carrier.implementation_loss_for_db, carrier.modcods))
     return figure(losses_db.pop(), "dB") if len(losses_db) == 1 else None
 
