@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from linkwright.models.budget.figures import cost_parts
+from linkwright.models.budget.figures import StationFigures, cost_parts
 from linkwright.reports.sections.decision import (
     ESTIMATE_NOTE,
+    attained,
     capitalised,
     choices,
     choices_by_kind,
@@ -150,6 +151,11 @@ def _figure_columns(study: Study) -> Iterator[tuple[Column, list[Cell]]]:
     yield _scaled(label, "%", [each.availability_percent if each else None for each in circuits])
 
 
+def _tracking_words(stations: Sequence[StationFigures]) -> str:
+    tracking = sum(each.tracking for each in stations)
+    return "no" if not tracking else "yes" if tracking == len(stations) else counted(tracking, "site")
+
+
 def _choice_columns(study: Study) -> Iterator[tuple[Column, list[Cell]]]:
     groups = [stations_by_group(point.result) for point in study.points]
     for name in dict.fromkeys(name for each in groups for name in each):
@@ -159,6 +165,8 @@ def _choice_columns(study: Study) -> Iterator[tuple[Column, list[Cell]]]:
             word, most = ("quietest", min) if key == "lnb_k" else ("largest", max)
             label = f"{name} {word} {part}" if several else f"{name} {part}"
             yield Column(label, unit, SIZE), [most(each, default=0) or None for each in sizes]
+        if any(station.tracking for each in groups for station in each.get(name, ())):
+            yield Column(f"{name} tracking"), [_tracking_words(each.get(name, ())) for each in groups]
     carriers = [links_by_carrier(point.result) for point in study.points]
     for name in dict.fromkeys(name for each in carriers for name in each):
         yield Column(name), [modcod_words(each[name]) if name in each else None for each in carriers]

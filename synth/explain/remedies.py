@@ -15,7 +15,7 @@ from typing import Any
 from linkwright.models.system.network import Carrier, Goal, Network, Quantity, Station
 from linkwright.problems.files import changes
 from linkwright.problems.files.problem import Problem
-from linkwright.problems.values.errors import InputError
+from linkwright.problems.values.errors import InputError, listed
 from linkwright.synth.candidates.kits import union_of
 from linkwright.synth.formulation.objectives import unit_of
 from linkwright.synth.optimise import variations as vary
@@ -45,6 +45,7 @@ class _Ladder:
     words: Callable[[Any], str]
     nested: bool = True
     written: Callable[[Any], tuple[Network, Goal]] | None = None  # where that is less than `changed` tries
+    finer: Callable[[Any], Sequence[Any]] = lambda _: ()  # smaller steps, tried in turn once one works
     last_is_dear: bool = False  # its tables are many times the first step's, which is therefore tried first
 
 
@@ -78,7 +79,9 @@ def remedies(
             with suppress(InputError):
                 result = solve(problem.changed(overrides))
                 if result.closes and result.cost is not None and not options.spent:
-                    return Remedy(ladder.words(step), result.cost.total, overrides)
+                    return Remedy(
+                        ladder.words(step) + _tracking_chosen(network, result), result.cost.total, overrides
+                    )
         return None
 
     with options.for_at_most():
@@ -90,12 +93,20 @@ def remedies(
     return tuple(filter(None, found))
 
 
+def _tracking_chosen(network: Network, result: Result) -> str:
+    """The smallest change leaves nothing to spare, so its design may buy tracking for a tenth of a dB."""
+    tracking = (network.stations.get(name) for name, each in result.stations.items() if each.tracking)
+    names = dict.fromkeys(each.group or each.name for each in tracking if each and len(each.trackings) > 1)
+    return f", with tracking at {listed(names, most=3)}" if names else ""
+
+
 def _first_that_works(ladder: _Ladder, options: SolveOptions) -> Any:
     def works(step: Any) -> bool:
         return not options.spent and has_design(*ladder.changed(step), options)
 
     if not ladder.nested:
-        return next(filter(works, ladder.steps), None)
+        found = next(filter(works, ladder.steps), None)
+        return None if found is None else next(filter(works, ladder.finer(found)), found)
     steps = ladder.steps
     if ladder.last_is_dear and steps:
         if works(steps[0]):
@@ -147,11 +158,21 @@ def _rate(network: Network, goal: Goal, quantity: Quantity) -> Iterator[_Ladder]
         values = _round_values(whole / _RATE_REACH, whole, range(10, 100))
     else:
         values = _round_values(whole / _RATE_REACH, whole * _RATE_REACH, _ROUND_DIGITS)
+
+    def nearest_first(values: Sequence[float]) -> list[float]:
+        return sorted(set(values) - {whole}, key=lambda value: (abs(math.log(value / whole)), value))
+
+    def finer(found: float) -> list[float]:
+        failed = [each for each in values if min(found, whole) < each < max(found, whole)]
+        last = min([whole, *failed], key=lambda each: abs(each - found))
+        return nearest_first(_round_values(min(found, last), max(found, last), range(10, 100)))
+
     yield _Ladder(
-        sorted(set(values) - {whole}, key=lambda value: (abs(math.log(value / whole)), value)),
+        nearest_first(values),
         lambda value: (vary.with_rates_scaled(network, quantity, value / whole), goal),
         words,
         nested,
+        finer=finer,
     )
 
 

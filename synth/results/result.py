@@ -326,8 +326,9 @@ class Study:
         return _plain({**vars(self), "points": ()}) | {"points": points}
 
     def _rows(self) -> list[Row]:
-        """Groups are summarised by their largest dish and HPA."""
-        rows = []
+        """Groups are summarised by their largest dish and HPA, and whether any site tracks."""
+        rows, stations = [], (each for point in self.points for each in point.result.stations.items())
+        tracked = {station.group or name for name, station in stations if station.tracking}
         for point in self.points:
             row = point.values | point.result._summary()
             for name, station in point.result.stations.items():
@@ -335,6 +336,9 @@ class Study:
                     column, size = f"{station.group or name}.{key}", getattr(station, key)
                     if size is not None:
                         row[column] = max(size, row.get(column, 0))
+                if (station.group or name) in tracked:
+                    column = f"{station.group or name}.tracking"
+                    row[column] = station.tracking or row.get(column, False)
             for name, carrier in point.result.carriers.items():
                 if carrier.group is None:
                     row[f"{name}.modcod"] = carrier.modcod
