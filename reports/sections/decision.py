@@ -17,6 +17,7 @@ from linkwright.reports.text.wording import (
     phrases,
     plain,
     quantity,
+    rounded_down,
     sentence,
     span,
 )
@@ -51,13 +52,19 @@ def capitalised(words: str) -> str:
     return words[:1].upper() + words[1:]
 
 
+def attained(objective: Objective, value: float) -> float:
+    """As it is shown. A maximum that was rounded up could not be asked for."""
+    return rounded_down(value, objective.unit) if objective.sense == "maximise" else value
+
+
 def _proof(status: str, objective: Objective) -> str:
     gap = objective.gap and f"{number(float(f'{100 * objective.gap:.2g}'))} %"
     if status == "optimal":
         return f"proven optimal to within {gap}" if (objective.gap or 0) >= 1e-6 else "proven optimal"
     if objective.bound is None:
         return "the best found, not proven optimal"
-    bound = f"no design can beat {quantity(objective.bound, objective.unit)}"
+    sign, unit = -1 if objective.sense == "maximise" else 1, objective.unit
+    bound = f"no design can beat {quantity(sign * rounded_down(sign * objective.bound, unit), unit)}"
     return f"the best found, not proven optimal: {phrases(bound, gap and f'a gap of {gap}')}"
 
 
@@ -72,7 +79,11 @@ def headline(result: Result) -> str:
     words = f"{'Least' if objective.sense == 'minimise' else 'Greatest'} {quantity_words(objective.name)}"
     if objective.name == "cost" and result.cost and (result.cost.lease or result.cost.upkeep):
         words += f" over {counted(result.cost.horizon_months, 'month')}"
-    return f"{words}: {quantity(objective.value, objective.unit)} ({_proof(result.status, objective)})"
+    value = quantity(attained(objective, objective.value), objective.unit)
+    if objective.name == "rate" and len(result.carriers) > 1:
+        contended = any(each.contention for each in result.carriers.values())
+        value += ", the sum of the carriers' rates" + " before contention" * contended
+    return f"{words}: {value} ({_proof(result.status, objective)})"
 
 
 def kit_of(station: StationFigures) -> tuple[float | str | None, ...]:

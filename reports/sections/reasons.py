@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from linkwright.reports.sections.decision import capitalised, quantity_words
+from linkwright.reports.sections.decision import attained, capitalised, quantity_words
 from linkwright.reports.text.blocks import Block, Bullets, Column, Table, table
 from linkwright.reports.text.wording import MONEY, divided, number, prefixed, quantity, sentence, style_of
 from linkwright.synth.results.result import LeaseRange, PriceCheck, Result, Sensitivity
@@ -25,7 +25,7 @@ def _runners_up(result: Result, currency: str) -> Table:
     rows = [
         (
             each.change + ("" if each.reoptimised else _HELD_MARK),
-            divided(each.value, factor) if name else None,
+            divided(each.value and attained(objective, each.value), factor) if objective and name else None,
             each.extra_cost,
             each.failure,
         )

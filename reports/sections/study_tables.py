@@ -136,7 +136,8 @@ def _figure_columns(study: Study) -> Iterator[tuple[Column, list[Cell]]]:
     currency = next(iter(currencies)) if len(currencies) == 1 else ""
     yield Column("Note"), [_outcome(point) for point in study.points]
     if objective and objective.name != "cost":
-        values = [result.objective.value if result.objective else None for result in results]
+        found = (result.objective for result in results)
+        values = [each.value and attained(each, each.value) if each else None for each in found]
         yield _scaled(capitalised(quantity_words(objective.name)), objective.unit, values)
     yield Column("Cost", currency, MONEY), [each.cost.total if each.cost else None for each in results]
     if len(currencies) > 1:

@@ -1,5 +1,6 @@
 """Figures as text, in the units that engineers say them in."""
 
+import math
 from collections.abc import Callable, Iterable
 
 DECIBELS = ".2f"
@@ -50,6 +51,17 @@ def quantity(value: float, unit: str) -> str:
     """Any unit that is not physical is taken to be a currency."""
     unit, factor = prefixed(unit, value)
     return f"{number(value / factor, style_of(unit))} {unit}".rstrip()
+
+
+def rounded_down(value: float, unit: str) -> float:
+    """To the last figure that `quantity` shows. The solver may fall a hundredth of that short."""
+    style, factor = style_of(unit), prefixed(unit, value)[1]
+    size = abs(value) / factor
+    decimals = {DECIBELS: 2, PERCENT: 3}.get(style, 2 * (size < 100))
+    if style == SIZE and size:
+        decimals = max(3 - math.floor(math.log10(size)), 0)
+    step = factor / 10.0**decimals
+    return math.floor(value / step + 0.01) * step
 
 
 def span(values: Iterable[float | None], unit: str, say: Callable[[float, str], str] = quantity) -> str:
