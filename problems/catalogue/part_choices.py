@@ -129,10 +129,11 @@ class PartBook:
         elif rows:
             parts = [row.part for row in rows]
         else:
-            band = "this frequency, which is outside S, C, X, Ku and Ka" if None in bands else None
+            band = "this frequency, which on its hop is outside S, C, X, Ku and Ka" if None in bands else None
             raise BadValue(
                 f"the catalogue has no {PART_WORDS[kind]}{' that can send' * (sends and kind == 'dish')} "
-                f"for {band or listed(sorted(map(str, bands))) + ' band'}. Check the frequency, "
+                f"for {band or listed(sorted(map(str, bands))) + ' band'}. Check the frequency"
+                f"{' and that uplink and downlink are not swapped' * bool(band)}, "
                 f"state the {PART_WORDS[kind]}, or list your own under catalogue.{LIST_OF[kind]}."
             )
         kept = [

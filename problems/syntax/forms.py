@@ -19,6 +19,8 @@ from linkwright.problems.values.numerals import AmbiguousNumber, ambiguous, doub
 
 Schema = dict[str, Any]
 
+# These are only suggested, since a file's `buc` might be meant as more than its power.
+_TRADE_WORDS = dict.fromkeys(("buc", "sspa", "twta"), "hpa") | {"antenna": "dish", "lna": "lnb"}
 _SPELLINGS = {
     "polarization": "polarisation",
     "minimize": "minimise",
@@ -308,8 +310,10 @@ class Keys(Form):
         if name == "$schema" and not record.place.path:
             return
         place = entry.place(record.place.under(name[:80]).path)
-        meant = nearest(key_of(name.partition(":")[0]), self.fields)
-        remedy = "Put a space after the colon." if ":" in name else suggestion(key_of(name), self.fields)
+        word = key_of(name.partition(":")[0])
+        word = _TRADE_WORDS[word] if _TRADE_WORDS.get(word) in self.fields else word
+        meant = nearest(word, self.fields)
+        remedy = "Put a space after the colon." if ":" in name else suggestion(word, self.fields)
         diagnostics.mistake(
             place, f"unknown key. {remedy}" + (f" {self.hint}" if self.hint and not meant else "")
         )

@@ -73,11 +73,23 @@ def result_of(
     )
 
 
+def _estimates(budget: Budget) -> str:
+    kinds = dict.fromkeys(line.kind for line in budget.bill_of_materials if line.estimate)
+    keys = dict.fromkeys(
+        f"`{kind}_price`" if kind in ("upc", "tracking") else "`catalogue`" for kind in kinds
+    )
+    some = "Hardware" if "`catalogue`" in keys else "Some hardware"
+    return f"{some} prices are estimates and may be off by a factor of two. Put your own in {listed(keys)}."
+
+
 def _warnings(network: Network, budget: Budget | None) -> Iterator[str]:
     if budget is None:
         return
     if budget.cost.estimated:
-        yield "Hardware prices are estimates and may be off by a factor of two. Put your own in `catalogue`."
+        yield _estimates(budget)
+    if below := [each.group or name for name, each in network.carriers.items() if each.margin_db < 0]:
+        names = listed(dict.fromkeys(below))
+        yield f"The margin asked of {names} is below 0 dB, so a link may pass and still miss its threshold."
     for name in budget.transponders:
         transponder = network.transponders[name]
         links = [

@@ -265,8 +265,8 @@ def _warnings(network: Network, goal: Goal, budget: Budget) -> Iterator[str]:
     for name, used in budget.transponders.items():
         if goal.objective == COST and not network.transponders[name].lease_per_hz_month:
             yield (
-                f"Transponder {name} has no lease price, so cost is equipment alone and its bandwidth and "
-                "power are spent freely. Add `lease` to weigh them."
+                f"Transponder {name} has no lease price, so its bandwidth and power cost nothing and "
+                "are spent freely. Add `lease` to weigh them."
             )
         full = used.bandwidth_hz and used.leased_hz > 0.9 * network.transponders[name].free_hz
         if full and goal.objective != COST and not network.transponders[name].amplifier:
