@@ -195,30 +195,35 @@ class Search:
             with suppress(TooManyMixes):
                 return self._visit_outright(item, partial(self.mesh.cheapest, priced, item.duals))
         if grids := self.sweeper.grids(item.node, item.grids):
-            found = self.ascent.best_duals(replace(item, grids=grids))
-            if isinstance(found, float):
-                return self._close(found)
-            item = replace(found.applied_to(item), grids=found.grids)
-            item = self._trimmed(item, *self.sweeper.trimmed(item.node, found.grids, self.cutoff))
-            if parts := self.sweeper.zoomed(item.node, found.grids, found.bound * _IN_FOCUS):
-                return self._without_pricing(item, parts)
-            splits = self._in_turn(
-                item, self._splitter(item, found.point, found.relaxed.assignment, found.grids)
-            )
-            if item.is_stuck:
-                splits.sort(key=lambda split: split.decision == "level")
-            if self._is_in_a_hurry:
-                item, splits = self._kits_first(item, splits)
-            self._round(item, found.relaxed.assignment)
-            if not self.ascent.blends:
-                self._try_best_cells(item, found)
-            spans = (item.node.span(("level", broadcast)) for broadcast in grids)
-            wide = not self.small and any(high > _NARROW_LEVELS * low for low, high in spans)
-            wide = wide and len(item.idle_splits) < _MOST_IDLE_SPLITS_OF_A_WIDE_SPAN
-            if splits and (wide or not self._time_for_milp(item, splits)):
-                return self._children(item, splits[0])
+            return self._visit_cells(item, grids)
+        return self._visit_whole(item, was_swept=False)
+
+    def _visit_cells(self, item: Open, grids: Grids) -> list[Open]:
+        found = self.ascent.best_duals(replace(item, grids=grids))
+        if isinstance(found, float):
+            return self._close(found)
+        item = replace(found.applied_to(item), grids=found.grids)
+        item = self._trimmed(item, *self.sweeper.trimmed(item.node, found.grids, self.cutoff))
+        if parts := self.sweeper.zoomed(item.node, found.grids, found.bound * _IN_FOCUS):
+            return self._without_pricing(item, parts)
+        splits = self._in_turn(item, self._splitter(item, found.point, found.relaxed.assignment, found.grids))
+        if item.is_stuck:
+            splits.sort(key=lambda split: split.decision == "level")
+        if self._is_in_a_hurry:
+            item, splits = self._kits_first(item, splits)
+        self._round(item, found.relaxed.assignment)
+        if not self.ascent.blends:
+            self._try_best_cells(item, found)
+        spans = (item.node.span(("level", broadcast)) for broadcast in grids)
+        wide = not self.small and any(high > _NARROW_LEVELS * low for low, high in spans)
+        wide = wide and len(item.idle_splits) < _MOST_IDLE_SPLITS_OF_A_WIDE_SPAN
+        if splits and (wide or not self._time_for_milp(item, splits)):
+            return self._children(item, splits[0])
+        return self._visit_whole(item, was_swept=True)
+
+    def _visit_whole(self, item: Open, *, was_swept: bool) -> list[Open]:
         # Among many remotes, only precise duals put the right few on the candidate list.
-        for precise in (False,) if self.small else (True,) if grids else (False, True):
+        for precise in (False,) if self.small else (True,) if was_swept else (False, True):
             found = self.ascent.best_duals(replace(item, grids={}), precise=precise)
             if isinstance(found, float):
                 return self._close(found)
