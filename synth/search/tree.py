@@ -38,6 +38,7 @@ from linkwright.synth.search.options import SEARCHING, SolveOptions
 
 SMALL_NETWORK_STATIONS = 8
 _LONG_LIST, _FEW_CANDIDATES, _MOST_CANDIDATES = 480, 600, 30_000
+_LAST_RESORT_CANDIDATES = 200_000  # where no split is left. More might not fit in memory
 _ROUND_EVERY = 8
 _WORTH_A_SPLIT = 0.3  # of what parts a bound from the cutoff, which a split must promise to uncover
 _LEAST_ROOM = 1e-3  # of the bound. Against less, even an idle split would look worth while
@@ -438,8 +439,8 @@ class Search:
         # Where no listed candidate beats the cutoff, the rest seldom do, and a split would only put that off.
         if cut_short and item.extra < _MOST_CANDIDATES and (self.small or not splits or bound >= self.cutoff):
             return [item.retried(with_more_candidates=beyond < bound)]
-        if not finished and not splits:
-            return [item.retried(with_more_candidates=False)]
+        if not splits and (not finished or (beyond < bound and item.extra < _LAST_RESORT_CANDIDATES)):
+            return [item.retried(with_more_candidates=finished)]
         if assignment and not cut_short:
             splitter = self._splitter(item, node, assignment, {})
             unsettled = [split for split in splitter.splits() if not split.milp_settles_it]

@@ -131,3 +131,10 @@ def test_a_lease_that_power_alone_sets_is_scaled_by_it(monkeypatch):
     problem = linkwright.load(source)
     optimise(problem.network, problem.goal, SolveOptions(most_work=100))
     assert weights and max(abs(each).max() for each in weights) < 100
+
+
+@pytest.mark.parametrize("seed", range(14))
+def test_a_node_with_no_split_left_gets_a_longer_list_than_any_other(seed, monkeypatch):
+    monkeypatch.setattr("linkwright.synth.search.frontier.FIRST_CANDIDATES", 1)
+    monkeypatch.setattr("linkwright.synth.search.tree._MOST_CANDIDATES", 0)
+    exhaustive.assert_equal(small_network(seed))
