@@ -325,7 +325,9 @@ def _explained(
         *limits.binding(network, found.best, result),
     )
     others = runners_up(network, goal, found.best, result.cost.total, options)
-    kits_cost, kits_range = kits.cost(network, found.best.score, result.cost.total)
+    cost_gap = found.best.gap if goal.objective == COST else found.best.cost_gap
+    doubt = 0.0 if _is_closed(cost_gap, options) else cost_gap * result.cost.total
+    kits_cost, kits_range = kits.cost(network, found.best.score, result.cost.total, doubt)
     more = replace(
         result.reasons,
         binding=(*lifted, *result.reasons.binding, *kits_range),

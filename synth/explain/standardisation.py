@@ -41,10 +41,13 @@ class Standardisation:
     _options: SolveOptions
     _begun: Callable[[], _Cheapest] | None = None
 
-    def cost(self, network: Network, score: float, total: float) -> tuple[float | None, list[Binding]]:
+    def cost(
+        self, network: Network, score: float, total: float, doubt: float
+    ) -> tuple[float | None, list[Binding]]:
         """For the same score of the objective. `network` may have lost sites that no kit serves.
 
-        Where that takes long, there is no figure, but a line with its proven range.
+        Where that takes long, or a design may cost `doubt` less than `total` even within the limits, there is
+        no figure, but a line with its proven range.
         """
         options = self._options
         if not network.kit_limits or options.spent:
@@ -55,8 +58,8 @@ class Standardisation:
         else:
             as_good, limits = no_worse_than(network, self._goal, score)
             cheapest = _cheapest(as_good, Question(COST, limits, total), options)
-        savings = [max(total - each, 0.0) for each in (cheapest.cost, cheapest.bound)]
-        if not cheapest.cut_short:
+        savings = [max(total - each, 0.0) for each in (cheapest.cost + doubt, cheapest.bound)]
+        if not (cheapest.cut_short or doubt):
             return savings[0], []
         low, high = (phrases.amount(each, network.currency) for each in savings)
         words = f"The limit on different kits costs between {low} and {high}"

@@ -24,7 +24,7 @@ from linkwright.synth.search.minimise import Least, Question, is_small, is_solve
 from linkwright.synth.search.options import SolveOptions
 
 TIE = 1 + 1e-7
-_NODES_FOR_A_TIE, _WORK_FOR_A_TIE, _MORE_FOR_A_STATION = 300, 10_000, 100
+_NODES_FOR_A_TIE, _WORK_FOR_A_TIE, _MORE_FOR_A_STATION = 2000, 10_000, 30
 _LEAST_RATE_BIT_S, _MOST_RATE_BIT_S = 1.0, 1e12  # between which each rate is looked for
 _MOST_MARGIN_DB = 100.0
 _TIME_FOR_THE_CHEAPEST = 0.2  # of the time limit

@@ -112,3 +112,13 @@ def test_a_tie_that_is_left_unproven_says_by_how_much(monkeypatch, tmp_path):
     assert cut.status == "optimal" and not any("cheaper" in each for each in whole.warnings)
     (percent,) = re.findall(r"same bandwidth may be cheaper, by up to ([\d.]+) %", "".join(cut.warnings))
     assert cut.cost.total * (1 - float(percent) / 100) <= whole.cost.total < cut.cost.total
+
+
+def test_the_cost_of_kits_is_a_range_while_the_design_may_be_cheaper(monkeypatch, tmp_path):
+    problem = linkwright.load(write_mixed_star(tmp_path, 1717), {"minimise": "bandwidth"})
+    exact = linkwright.design(problem, gap=1e-3).reasons.standardisation_cost
+    monkeypatch.setattr("linkwright.synth.optimise.optimum._NODES_FOR_A_TIE", 20)
+    reasons = linkwright.design(problem, gap=1e-3).reasons
+    (line,) = (each.text for each in reasons.binding if "different kits" in each.text)
+    low, high = (float(each.replace(",", "")) for each in re.findall(r"([\d,]+) USD", line))
+    assert reasons.standardisation_cost is None and low <= exact <= high
