@@ -21,6 +21,7 @@ from linkwright.reports.charts.spec import (
     nines,
     shades_by_rank,
 )
+from linkwright.reports.sections.decision import quantity_words
 from linkwright.reports.sections.line_readers import decibels
 from linkwright.reports.sections.selection import NamedLink, every_link
 from linkwright.reports.text.widths import shortened
@@ -188,9 +189,9 @@ def _failure_letters(failures: Sequence[Failure]) -> tuple[dict[Failure, str], s
 def _mount_words(found: ChoiceMap) -> str:
     tracked_m = [size_m for size_m, tracks in zip(found.dishes_m, found.tracking, strict=False) if tracks]
     if not tracked_m:
-        return "Every dish is on a fixed mount. " if found.tracking else ""
+        return f"Every dish at {found.station} is on a fixed mount. " if found.tracking else ""
     if len(tracked_m) == len(found.dishes_m):
-        return "Every dish tracks the satellite. "
+        return f"Every dish at {found.station} tracks the satellite. "
     return f"The dishes of {listed(map(number, tracked_m), most=20)} m track, and the others are fixed. "
 
 
@@ -217,6 +218,8 @@ def _choice_map(result: Result, found: ChoiceMap) -> Chart:
     if own_m in found.dishes_m and own_modcod in found.modcods:
         chosen = found.dishes_m.index(own_m), found.modcods.index(own_modcod)
     caption = f"{_mount_words(found)}The other choices are as recommended, with power and HPAs fitted again."
+    if result.objective and result.objective.sense == "maximise":
+        caption += f" Each must reach the greatest {quantity_words(result.objective.name)}."
     caption += " Bluer is cheaper"
     caption += "; the recommendation is outlined." if chosen else "."
     return Chart(

@@ -126,6 +126,7 @@ def _curves(study: Study, objective: Objective, across: str) -> Chart:
     caption = f"One line for each value of {others}. A gap has no design." if others else ""
     if study.kind == "trade":
         caption = "Each point is a design that no other beats on both counts."
+        caption += " The steps join only those shown, and any point left out does better than the steps."
     title = f"{capitalised(quantity_words(objective.name))} against {varied_words(study, across)}"
     return Chart(title, x_axis, y_axis, series, caption=caption, height_px=420)
 

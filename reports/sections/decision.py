@@ -13,6 +13,7 @@ from linkwright.reports.text.wording import (
     MONEY,
     WHOLE,
     counted,
+    down_to_style,
     number,
     phrases,
     plain,
@@ -140,19 +141,29 @@ def modcod_words(links: Sequence[NamedLink]) -> str:
     return f"ACM ({names})" if ordered[0].clear_modcod else names
 
 
-def _carrier_words(links: Sequence[NamedLink]) -> str:
+def _at_least(value: float, unit: str) -> str:
+    return quantity(rounded_down(value, unit), unit)
+
+
+def _required(percent: float, unit: str) -> str:
+    return plain(down_to_style(percent, ".6g"), unit)
+
+
+def _carrier_words(links: Sequence[NamedLink], objective: Objective | None) -> str:
+    """What may be typed back as a requirement is rounded down."""
+    margin_words = _at_least if objective and objective.name.startswith("margin") else quantity
     carriers = list({link.carrier_name: link.carrier for link in links}.values())
-    rate = span((each.rate_bit_s for each in carriers), "bit/s")
-    if clear := span((each.clear_sky_rate_bit_s for each in carriers), "bit/s"):
+    rate = span((each.rate_bit_s for each in carriers), "bit/s", _at_least)
+    if clear := span((each.clear_sky_rate_bit_s for each in carriers), "bit/s", _at_least):
         rate = f"{clear} in clear sky and {rate} with every link faded,"
     bandwidth = span((each.allocated_hz for each in carriers), "Hz")
     known = [each for link in links if (each := link.figures.availability_percent) is not None]
     floor = "at least " if len(links) > 1 else ""
-    margin = f"{floor}{quantity(min(link.figures.margin_db for link in links), 'dB')} margin"
+    margin = f"{floor}{margin_words(min(link.figures.margin_db for link in links), 'dB')} margin"
     required = [link.figures.required_availability_percent for link in links]
     # The margin holds at the availability required, and not at the higher one that is reached without it.
     if known:
-        margin += f" at {span(required, '%', plain)}" if all(required) else " in the fades required"
+        margin += f" at {span(required, '%', _required)}" if all(required) else " in the fades required"
     return phrases(
         counted(carriers[0].tdma_carriers, "TDMA carrier")
         if carriers[0].tdma_carriers
@@ -192,7 +203,7 @@ def choices_by_kind(result: Result) -> tuple[dict[str, str], ...]:
     """A phrase for each station, for each carrier and for each transponder."""
     return (
         {name: _station_words(each) for name, each in stations_by_group(result).items()},
-        {name: _carrier_words(links) for name, links in links_by_carrier(result).items()},
+        {name: _carrier_words(links, result.objective) for name, links in links_by_carrier(result).items()},
         {name: _transponder_words(used) for name, used in result.transponders.items()},
     )
 

@@ -3,33 +3,29 @@
 from collections.abc import Iterator
 
 from linkwright.reports.sections.decision import attained, capitalised, quantity_words
-from linkwright.reports.text.blocks import Block, Bullets, Column, Table, table
+from linkwright.reports.text.blocks import Block, Bullets, Cell, Column, Table, table
 from linkwright.reports.text.wording import MONEY, divided, number, prefixed, quantity, sentence, style_of
-from linkwright.synth.results.result import LeaseRange, PriceCheck, Result, Sensitivity
+from linkwright.synth.results.result import LeaseRange, Objective, PriceCheck, Result, Sensitivity
 
 _HELD_MARK = " *"
 
 
+def _objective_column(objective: Objective | None, values: list[float | None]) -> tuple[Column, list[Cell]]:
+    """Empty where the objective is cost, which has a column of its own."""
+    if objective is None or objective.name == "cost":
+        return Column(""), [None] * len(values)
+    unit, factor = prefixed(objective.unit, objective.value or 0)
+    column = Column(capitalised(quantity_words(objective.name)), unit, style_of(unit))
+    return column, [divided(each and attained(objective, each), factor) for each in values]
+
+
 def _runners_up(result: Result, currency: str) -> Table:
-    objective, runners = result.objective, result.reasons.runners_up
-    name, unit, factor = "", "", 1.0
-    if objective and objective.name != "cost":
-        name = capitalised(quantity_words(objective.name))
-        unit, factor = prefixed(objective.unit, objective.value or 0)
-    columns = (
-        Column("Instead"),
-        Column(name, unit, style_of(unit)),
-        Column("Extra cost", currency, MONEY),
-        Column("Why it fails"),
-    )
+    runners = result.reasons.runners_up
+    column, values = _objective_column(result.objective, [each.value for each in runners])
+    columns = Column("Instead"), column, Column("Extra cost", currency, MONEY), Column("Why it fails")
     rows = [
-        (
-            each.change + ("" if each.reoptimised else _HELD_MARK),
-            divided(each.value and attained(objective, each.value), factor) if objective and name else None,
-            each.extra_cost,
-            each.failure,
-        )
-        for each in runners
+        (each.change + ("" if each.reoptimised else _HELD_MARK), value, each.extra_cost, each.failure)
+        for each, value in zip(runners, values, strict=True)
     ]
     held = "* With the other choices held as they are; choosing them afresh may do better."
     return table("Runners-up", columns, rows, "" if all(each.reoptimised for each in runners) else held)
@@ -59,14 +55,15 @@ def _check_words(check: PriceCheck, currency: str) -> str:
     return f"{start}, another design wins{instead}, by {quantity(check.regret, currency)}."
 
 
-def _sensitivity(found: Sensitivity, currency: str) -> Iterator[Block]:
+def _sensitivity(found: Sensitivity, objective: Objective | None, currency: str) -> Iterator[Block]:
     extra = Column("Extra cost", currency, MONEY)
+    column, values = _objective_column(objective, [each.value for each in found.requirements])
     yield table(
         "What the requirements are worth",
-        (Column("Change"), extra),
+        (Column("Change"), column, extra),
         [
-            (each.change, "no design" if each.extra_cost is None else each.extra_cost)
-            for each in found.requirements
+            (each.change, value, "no design" if each.extra_cost is None else each.extra_cost)
+            for each, value in zip(found.requirements, values, strict=True)
         ],
     )
     yield table(
@@ -92,4 +89,4 @@ def reasons(result: Result) -> Iterator[Block]:
     yield Bullets("", limits)
     yield _runners_up(result, currency)
     if found.sensitivity:
-        yield from _sensitivity(found.sensitivity, currency)
+        yield from _sensitivity(found.sensitivity, result.objective, currency)

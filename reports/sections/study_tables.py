@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from linkwright.models.budget.figures import StationFigures, cost_parts
+from linkwright.models.system.network import MAXIMISED
 from linkwright.reports.sections.decision import (
     ESTIMATE_NOTE,
     attained,
@@ -33,10 +34,12 @@ from linkwright.reports.text.wording import (
     SIZE,
     counted,
     divided,
+    down_to_style,
     number,
     phrases,
     prefixed,
     quantity,
+    rounded_down,
     sentence,
     span,
     style_of,
@@ -91,9 +94,16 @@ def varied_figures(study: Study, name: str) -> tuple[list[float], str] | None:
     return [float(match[1]) for match in matches], matches[0][2]
 
 
+def _is_required(study: Study, name: str) -> bool:
+    """Then it is rounded down, since a front's point may be the most that its design meets."""
+    return study.kind == "trade" and name.partition(".")[0] in MAXIMISED
+
+
 def _value_words(study: Study, name: str, value: Any) -> str:
-    numeric = isinstance(value, int | float) and name in study.units
-    return quantity(value, study.units[name]) if numeric else str(value)
+    if not (isinstance(value, int | float) and name in study.units):
+        return str(value)
+    unit = study.units[name]
+    return quantity(rounded_down(value, unit) if _is_required(study, name) else value, unit)
 
 
 def point_words(study: Study, point: Point) -> str:
@@ -183,6 +193,8 @@ def _key_columns(study: Study) -> Iterator[tuple[Column, list[Cell]]]:
             for style in (column.style, ".5g", ".6g", ".7g"):
                 if len({number(cell, style) for cell in cells}) == len(set(cells)):
                     break
+            if _is_required(study, name):
+                cells = [down_to_style(cell, style) if isinstance(cell, float) else cell for cell in cells]
             yield replace(column, style=style), cells
         else:
             yield Column(label), [None if value is None else str(value) for value in values]
@@ -281,6 +293,8 @@ def study_summary(study: Study) -> Section:
     blocks: list[Block] = [Paragraph(study_headline(study), "headline")]
     if not study.complete:
         blocks.append(Paragraph(STOPPED_NOTE, "caution"))
+    if "rate" in study.units and any(len(point.result.carriers) > 1 for point in study.points):
+        blocks.append(Paragraph("The rate is the sum of the carriers' rates."))
     for point in study.points:
         if point.knee and point.result.carriers:
             knee = Paragraph(f"The knee: {point_words(study, point)}.")

@@ -53,15 +53,20 @@ def quantity(value: float, unit: str) -> str:
     return f"{number(value / factor, style_of(unit))} {unit}".rstrip()
 
 
+def down_to_style(value: float, style: str) -> float:
+    """To the last figure that `number` shows. The solver may fall a hundredth of that short."""
+    decimals, size = int(style[-2]), abs(value)
+    if style.endswith("g") and size:
+        decimals = max(decimals - 1 - math.floor(math.log10(size)), 0)
+    elif style == MONEY and size < 100:
+        decimals = 2
+    return math.floor(value * 10**decimals + 0.01) / 10.0**decimals
+
+
 def rounded_down(value: float, unit: str) -> float:
-    """To the last figure that `quantity` shows. The solver may fall a hundredth of that short."""
-    style, factor = style_of(unit), prefixed(unit, value)[1]
-    size = abs(value) / factor
-    decimals = {DECIBELS: 2, PERCENT: 3}.get(style, 2 * (size < 100))
-    if style == SIZE and size:
-        decimals = max(3 - math.floor(math.log10(size)), 0)
-    step = factor / 10.0**decimals
-    return math.floor(value / step + 0.01) * step
+    """To the last figure that `quantity` shows."""
+    unit, factor = prefixed(unit, value)
+    return down_to_style(value / factor, style_of(unit)) * factor
 
 
 def span(values: Iterable[float | None], unit: str, say: Callable[[float, str], str] = quantity) -> str:

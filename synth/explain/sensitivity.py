@@ -8,7 +8,7 @@ from linkwright.models.budget.forward import work_budget
 from linkwright.models.system.network import Goal, Network, Quantity
 from linkwright.synth.formulation.objectives import COST, measured
 from linkwright.synth.optimise import variations as vary
-from linkwright.synth.optimise.optimum import optimise
+from linkwright.synth.optimise.optimum import Optimum, optimise, value_of
 from linkwright.synth.results import phrases
 from linkwright.synth.results.result import LeaseRange, PriceCheck, PriceWorth, Sensitivity, Worth
 from linkwright.synth.search.options import SolveOptions
@@ -30,10 +30,14 @@ class _Study:
         self.network, self.goal, self.design, self.options = network, goal, design, options
         self.budget = work_budget(design)
 
-    def _best(self, network: Network, goal: Goal | None = None) -> tuple[Network, Budget] | None:
-        design = optimise(network, goal or self.goal, self.options).design
+    def _optimum(self, network: Network, goal: Goal) -> Optimum:
+        best = optimise(network, goal, self.options)
         if self.options.spent:
             raise _OutOfTime
+        return best
+
+    def _best(self, network: Network, goal: Goal | None = None) -> tuple[Network, Budget] | None:
+        design = self._optimum(network, goal or self.goal).design
         return None if design is None else (design, work_budget(design))
 
     def requirements(self) -> Iterator[Worth]:
@@ -51,8 +55,11 @@ class _Study:
                 changes[change] = vary.with_outages(network, uptime, step)
         for change, changed in changes.items():
             self.options.tell(f"Pricing {change}")
-            best = self._best(changed)
-            yield Worth(change, best[1].cost.total - self.budget.cost.total if best else None)
+            if (best := self._optimum(changed, self.goal)).design is None:
+                yield Worth(change, None)
+            else:
+                extra_cost = work_budget(best.design).cost.total - self.budget.cost.total
+                yield Worth(change, extra_cost, value_of(self.goal.objective, best.score))
 
     def prices(self) -> Iterator[PriceWorth]:
         costs = [(f"lease of {name}", each.lease_cost) for name, each in self.budget.transponders.items()]

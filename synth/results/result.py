@@ -27,6 +27,7 @@ FORMAT_VERSION = 1
 
 Row = dict[str, Any]
 
+_BEST_PART = {"dish_m": max, "hpa_w": max, "tracking": max, "upc_db": max, "lnb_k": min}
 _CIRCUIT_KEY = "circuit_availability_percent"  # in a table, the worst circuit of a station or of a point
 
 
@@ -98,6 +99,7 @@ class Worth:
 
     change: str
     extra_cost: float | None
+    value: float | None = None  # of the objective
 
 
 @dataclass(frozen=True)
@@ -326,19 +328,18 @@ class Study:
         return _plain({**vars(self), "points": ()}) | {"points": points}
 
     def _rows(self) -> list[Row]:
-        """Groups are summarised by their largest dish and HPA, and whether any site tracks."""
+        """Groups are summarised by their best of each part. One that no point has gets no column."""
         rows, stations = [], (each for point in self.points for each in point.result.stations.items())
-        tracked = {station.group or name for name, station in stations if station.tracking}
+        used = {
+            (each.group or name, key) for name, each in stations for key in _BEST_PART if getattr(each, key)
+        }
         for point in self.points:
             row = point.values | point.result._summary()
             for name, station in point.result.stations.items():
-                for key in ("dish_m", "hpa_w"):
+                for key, best in _BEST_PART.items():
                     column, size = f"{station.group or name}.{key}", getattr(station, key)
-                    if size is not None:
-                        row[column] = max(size, row.get(column, 0))
-                if (station.group or name) in tracked:
-                    column = f"{station.group or name}.tracking"
-                    row[column] = station.tracking or row.get(column, False)
+                    if size is not None and (station.group or name, key) in used:
+                        row[column] = best(size, row.get(column, size))
             for name, carrier in point.result.carriers.items():
                 if carrier.group is None:
                     row[f"{name}.modcod"] = carrier.modcod

@@ -86,8 +86,8 @@ def test_the_choice_map_keeps_each_cell_with_its_dish_and_modcod_and_keys_its_fa
 @pytest.mark.parametrize(
     ("tracking", "words"),
     [
-        ("", "Every dish is on a fixed mount."),
-        ("true", "Every dish tracks the satellite."),
+        ("", "Every dish at remote is on a fixed mount."),
+        ("true", "Every dish at remote tracks the satellite."),
     ],
 )
 def test_the_choice_map_says_which_mount_it_holds(tracking, words):

@@ -9,8 +9,8 @@ from ordinary import write_mixed_star
 from pytest import approx
 
 import linkwright
-from linkwright.reports.sections.decision import headline
-from linkwright.reports.terminal.summary import study_text
+from linkwright.reports.sections.decision import choices, headline
+from linkwright.reports.terminal.summary import result_text, study_text
 from linkwright.reports.text.wording import prefixed, quantity, rounded_down
 
 TRANSPONDER = {"bandwidth": "36 MHz", "uplink": "14.25 GHz", "downlink": "11.95 GHz", "eirp": "48 dBW"}
@@ -72,6 +72,45 @@ def test_rounding_down(value, unit, text):
 def test_the_maximum_in_the_headline_can_be_asked_for(objective, path):
     (shown,) = re.findall(r": (.*) \(proven", headline(designed({"maximise": objective})))
     assert designed({f"carriers.{path}": shown}).closes
+
+
+@pytest.mark.parametrize(
+    ("objective", "pattern"),
+    [
+        ("rate", r", ([\d.]+ Mbit/s) in"),
+        ("margin", r"([\d.]+ dB) margin"),
+        ("availability", r"at ([\d.]+ %)"),
+    ],
+)
+def test_the_carriers_lines_at_a_maximum_can_be_asked_for(objective, pattern):
+    lines = dict(choices(designed({"maximise": objective})).pairs)
+    asked = {f"carriers.{name}.{objective}": re.findall(pattern, lines[name])[0] for name in ("fwd", "ret")}
+    assert designed(asked).closes
+
+
+@pytest.mark.parametrize(("against", "unit"), [("margin", "dB"), ("availability", "%")])
+def test_the_end_of_a_front_can_be_asked_for(against, unit):
+    table = study_text(linkwright.trade(LINK, against, points=2)).partition("Outcome at each point")[2]
+    assert designed({f"carriers.*.{against}": f"{table.splitlines()[4].split()[0]} {unit}"}).closes
+
+
+def test_the_sensitivity_of_a_maximum_gives_what_it_moves_to():
+    asked = {"maximise": "rate.fwd", "limits.bandwidth": "10 MHz"}
+    result = linkwright.design(linkwright.load(LINK, asked), sensitivity=True)
+    worth = next(
+        each for each in result.reasons.sensitivity.requirements if each.change == "1 dB less margin"
+    )
+    assert worth.value == approx(designed(asked | {"carriers.*.margin": 0}).objective.value, rel=1e-4)
+    assert re.search(
+        rf"1 dB less margin +{rounded_down(worth.value, 'bit/s') / 1e6:.4g} ", result_text(result)
+    )
+
+
+def test_a_studys_table_has_every_part_that_its_designs_take():
+    study = linkwright.sweep(LINK, {"stations.hub.upc": ["0 dB", "4 dB"]})
+    table = study.table()
+    assert table["hub.upc_db"].tolist() == [0, 4] and "mine.upc_db" not in table
+    assert table["mine.lnb_k"].tolist() == [each.result.stations["mine"].lnb_k for each in study.points]
 
 
 def test_a_rate_of_several_carriers_is_called_their_sum(tmp_path):
