@@ -19,7 +19,7 @@ from linkwright.synth.design.designing import outcome, solve
 from linkwright.synth.formulation.objectives import measured, unit_of
 from linkwright.synth.optimise import variations as vary
 from linkwright.synth.optimise.bracket import Bracket
-from linkwright.synth.optimise.optimum import Optimum, optimise, requirement_scale, value_of
+from linkwright.synth.optimise.optimum import Optimum, has_design, optimise, requirement_scale, value_of
 from linkwright.synth.results.result import FORMAT_VERSION, Point, Study
 from linkwright.synth.search.minimise import is_small
 from linkwright.synth.search.options import SIDE_QUESTION_WORK, SolveOptions
@@ -93,6 +93,7 @@ class _Front:
         )
         self.stride = 1 - (_CONTINUOUS_STEP if self.continuous else _EXACT_STEP)
         self.steps: list[_Step] = []  # from the best objective to the best of the second quantity
+        self.end = 0.0  # the best of the second quantity that any design is known to have
 
     def _optimum(self, network: Network | None, goal: Goal) -> Optimum | None:
         best = None if network is None else optimise(network, goal, self.options)
@@ -107,6 +108,13 @@ class _Front:
             if math.isinf(score)
             else _capped(self.network, self.goal, self.against, score)
         )
+        # Past the end there is seldom a design, which a search that is led by the limit shows far sooner.
+        if (
+            network
+            and score < self.end
+            and not (has_design(network, goal, self.options) or self.options.spent)
+        ):
+            return None
         best = self._optimum(network, goal)
         if network is None or best is None or best.design is None:
             return None
@@ -129,6 +137,7 @@ class _Front:
             best = None if network is None else optimise(network, goal, self.options)
         if best is None or best.design is None:
             return None
+        self.end = best.score if most_objective is None else self.end
         return self._within(best.score * (1 if self.against.name in ("dish", *MAXIMISED) else _TIE))
 
     def _stretched(self, design: _Design) -> _Design:

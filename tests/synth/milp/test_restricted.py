@@ -1,6 +1,7 @@
 """The model of one node, where whole numbers of like carriers decide the lease."""
 
 import math
+from dataclasses import replace
 from itertools import product
 
 import exhaustive
@@ -10,6 +11,7 @@ from pytest import approx
 from random_problems import awkward, like_sites, small_network
 
 import linkwright
+from linkwright.synth.bounds.reduced_costs import fix_by_reduced_cost
 from linkwright.synth.milp.matrix import Matrix, Solved
 from linkwright.synth.milp.restricted import Model
 from linkwright.synth.optimise.optimum import optimise
@@ -133,8 +135,13 @@ def test_a_lease_that_power_alone_sets_is_scaled_by_it(monkeypatch):
     assert weights and max(abs(each).max() for each in weights) < 100
 
 
-@pytest.mark.parametrize("seed", range(14))
-def test_a_node_with_no_split_left_gets_a_longer_list_than_any_other(seed, monkeypatch):
-    monkeypatch.setattr("linkwright.synth.search.frontier.FIRST_CANDIDATES", 1)
+def test_a_node_with_no_split_left_gets_a_longer_list_than_any_other(batches, monkeypatch):
+    def proving_nothing_while_short(pricer, node, relaxed, cutoff, extra, all_up_to):
+        listed = fix_by_reduced_cost(pricer, node, relaxed, cutoff, extra, all_up_to)
+        return replace(listed, beyond=0.0) if extra < 400 else listed
+
+    monkeypatch.setattr("linkwright.synth.search.tree.fix_by_reduced_cost", proving_nothing_while_short)
     monkeypatch.setattr("linkwright.synth.search.tree._MOST_CANDIDATES", 0)
-    exhaustive.assert_equal(small_network(seed))
+    result = designed(MODCODS)
+    assert result.status == "optimal"
+    assert result.transponders["t"].leased_hz == approx(min(each for _, each in every_lease()), rel=1e-5)
