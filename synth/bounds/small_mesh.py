@@ -24,6 +24,7 @@ _MOST_MIXES, _MOST_OVERFLOWS = 400_000, 4  # in one node; and the nodes that pas
 _MIXES_PER_WORK = 4000
 _FIRST_REACH = 1.02  # times the bound at the duals: the designs that are looked for first
 _ALLOCATED, _SHARE, _LOAD = -3, -2, -1  # columns of a mix's amounts, which start with the measures
+_LIMITED = slice(1, _ALLOCATED)  # the measures after the objective
 
 KitSets = dict[StationClass, Indices]
 
@@ -53,6 +54,12 @@ class _Mixes:
         far = order[np.arange(len(own)) - (counts.cumsum() - counts)[own]]
         picks = np.concatenate([self.picks[own], other.picks[far]], axis=1)
         return _Mixes(self.amounts[own] + other.amounts[far], self.charge[own] + other.charge[far], picks)
+
+    def within(self, room: float, spare: Array) -> "_Mixes":
+        """Those within `room` of the least charge, and `spare` of the least of each limited measure."""
+        taken = self.amounts[:, _LIMITED]
+        keeps_limits = (taken <= taken.min(axis=0) + spare).all(axis=1)
+        return take(self, keeps_limits & (self.charge <= self.charge.min() + room))
 
     def undominated(self) -> "_Mixes":
         """Among those that add the same to each measure. Loads do not count."""
@@ -175,9 +182,13 @@ class SmallMesh:
                 return None
             room -= mixes.charge.min() - least_charges[sender]
             senders.append(mixes)
-        if room < 0:
+        least = np.sum([of_kits, *(each.amounts.min(axis=0) for each in senders)], axis=0)
+        senders = [
+            each.within(room, SLACK * np.array(self.usage.limits) - least[_LIMITED]) for each in senders
+        ]
+        if not all(len(each.charge) for each in senders):
             return None
-        senders = [take(each, each.charge <= each.charge.min() + room).undominated() for each in senders]
+        senders = [each.undominated() for each in senders]
         whole = reduce(lambda some, more: self._joined(some.undominated(), more, room), senders)
         values = self._appraiser.value(dict(zip(self._keys, (whole.amounts + of_kits).T, strict=False)), {})
         if values[best := values.argmin()] >= limit:

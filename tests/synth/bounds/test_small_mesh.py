@@ -7,6 +7,7 @@ import exhaustive
 import numpy as np
 import pytest
 from enumerated_nodes import ROUNDING, blind_search, by_node
+from ordinary import write_mesh
 from pytest import approx
 from random_problems import BANDS, awkward, crowded_mesh, in_the_field, mesh, with_services
 
@@ -63,6 +64,29 @@ def test_a_mix_is_dropped_only_for_one_of_its_price_that_takes_no_more(seed):
 def test_the_optimum_is_that_of_enumeration(seed):
     changed = (awkward, in_the_field, with_services)[seed % 3]
     exhaustive.assert_equal(changed(mesh(seed), seed))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_limits_that_one_design_just_keeps_lose_no_design(seed):
+    source = crowded_mesh(seed) | {"minimise": "cost", "limits": {}}
+    designs = sorted(
+        exhaustive.designs(linkwright.load(source)), key=lambda each: each.value("equipment_cost")
+    )
+    kept = designs[len(designs) * (seed % 4) // 8]
+    limits = {"equipment_cost": kept.value("equipment_cost")}
+    limits |= {"hpa_power": f"{kept.value('hpa_power') * (1 + 1e-5)} W"} if seed % 2 else {}
+    assert exhaustive.assert_equal(source | {"limits": limits}).closes
+
+
+def test_mixes_that_pass_a_limit_are_not_joined(tmp_path):
+    problem = linkwright.load(write_mesh(tmp_path, 3, 1701), {"limits.equipment_cost": 5000})
+    search = blind_search(problem)
+    node = whole_node(search.usage.decomposition)
+    for hub in search.usage.decomposition.hubs:
+        sizes_m = hub.kits.sending.diameter_m[hub.kits.sending.of_kit].tolist()
+        node = node.with_set(("kit", hub), (sizes_m.index(2.4),))
+    relaxed = search.pricer.price(node, Duals(), math.inf)
+    assert search.mesh.cheapest(relaxed, Duals(), node, math.inf).assignment is None
 
 
 def with_small_hpas(source):
