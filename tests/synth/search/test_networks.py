@@ -80,7 +80,7 @@ def test_a_comparison_of_kits_that_is_cut_short_gives_a_true_range(cities, work,
     monkeypatch.setattr(standardisation, "_LEAST_WORK", work)
     monkeypatch.setattr(standardisation, "_WORK_PER_STATION", 0)
     with standardisation.standardisation(problem.network, problem.goal, options) as kits:
-        figure, (line,) = kits.cost(problem.network, found.best.score, total)
+        figure, (line,) = kits.cost(problem.network, found.best.score, total, doubt=0.0)
     low, high = (float(each.replace(",", "")) for each in re.findall(r"([\d,.]+) USD", line.text))
     assert figure is None and not options.spent
     assert low - 1e-4 * total <= total - cities.cost.total <= high + 1
