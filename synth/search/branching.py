@@ -15,7 +15,7 @@ from linkwright.synth.bounds.sweep import Grids
 from linkwright.synth.candidates.decomposition import BroadcastCarrier, StationClass, pool_of
 from linkwright.synth.formulation.assignments import Activities, Assignment, cheapest_hpa, loads_w, tier_at
 from linkwright.synth.formulation.node import Decision, Key, Node
-from linkwright.synth.formulation.objectives import weight_per_leased_hz
+from linkwright.synth.formulation.objectives import weight_per_leased_hz, weight_per_share
 from linkwright.synth.formulation.resources import Usage
 
 # What a misfit of 100 % counts for, as a share of the objective, even where nothing prices it.
@@ -94,15 +94,14 @@ class Splitter:
         return sorted(found, key=lambda split: -split.slack)
 
     def _worth(self, key: Key, transponder: str) -> float:
-        """A unit of bandwidth or share at its dual, or at the lease's price if it came to set that."""
-        channel = self.usage.decomposition.channels[transponder]
-        per_hz = sum(
-            self.duals.of.get(("measure", number), 0.0) * weight_per_leased_hz(measure, channel)
-            for number, measure in enumerate(self.usage.measures)
-        )
-        return max(
-            self.duals.of.get(key, 0.0), per_hz * (channel.hertz_per_share if key[0] == "share" else 1)
-        )
+        """A unit of bandwidth or share at its dual, or at what the measures would charge if it set them."""
+        channel, charged = self.usage.decomposition.channels[transponder], 0.0
+        for number, measure in enumerate(self.usage.measures):
+            weight = weight_per_leased_hz(measure, channel)
+            if key[0] == "share":
+                weight = weight * channel.hertz_per_share + weight_per_share(measure, channel)
+            charged += self.duals.of.get(("measure", number), 0.0) * weight
+        return max(self.duals.of.get(key, 0.0), charged)
 
     def _hub_kit(self, hub: StationClass) -> Iterator[Split]:
         left, kits = list(self.node.sets["kit", hub]), hub.kits

@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from linkwright.models.system.network import Quantity
+from linkwright.synth.bounds.bursts import with_least_bursts
 from linkwright.synth.bounds.lease_steps import within_whole_steps
 from linkwright.synth.bounds.one_link import OneLink, lone_remote
 from linkwright.synth.bounds.outright import Cheapest
@@ -184,7 +185,7 @@ class Search:
         if has_too_many_kits(item.node, self.usage.decomposition):
             return []
         node, closed = within_whole_steps(self.usage, item.node, self.cutoff)
-        if node is None:
+        if (node := node and with_least_bursts(self.usage, node)) is None:
             return self._close(closed)
         item = self._trimmed(item, node, closed)
         if self.one_link:
