@@ -136,7 +136,7 @@ def least(network: Network, question: Question, options: SolveOptions) -> Least:
         return Least(None, math.inf, bound)
     best = _Polisher(network, question, options, best).polished()
     confirm_bound(bound, best.value, "A size off the grid")
-    return replace(best, bound=min(bound, best.value))
+    return replace(best, bound=min(bound, best.value), hub_kits={})
 
 
 class _Polisher:

@@ -123,7 +123,7 @@ def _untied(network: Network, goal: Goal, found: Least, options: SolveOptions) -
         budget = work_budget(found.design)
         limits[settled] = min(measured(settled, budget) * TIE, limits.get(settled, math.inf))
         to_beat = measured(measure, budget)
-        better = _tie_broken(network, Question(measure, limits, to_beat), options)
+        better = _tie_broken(network, Question(measure, limits, to_beat, hub_kits=found.hub_kits), options)
         found = found if better.design is None else better
         cost_gap = _gap_left(to_beat, better) if measure == COST else cost_gap
     return found, cost_gap

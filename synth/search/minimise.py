@@ -25,7 +25,7 @@ class Least:
     value: float
     bound: float
     solution: Solution | None = None
-    hub_kits: HubKits = field(default_factory=dict)  # no design within the limits has any other
+    hub_kits: HubKits = field(default_factory=dict)  # no design that would do as well has any other
 
     @property
     def is_impossible(self) -> bool:
@@ -90,5 +90,5 @@ def least_listed(
     if found.solution is None:
         return Least(None, math.inf, found.bound)
     options.last_design = design_of(found.solution)
-    hub_kits = hub_kits_in(decomposition, found.unrefuted) if question.first_only else {}
+    hub_kits = hub_kits_in(decomposition, found.unrefuted)
     return Least(options.last_design, found.solution.value, found.bound, found.solution, hub_kits)

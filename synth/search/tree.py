@@ -54,6 +54,7 @@ _AFTER_AN_IDLE_SPLIT = 0.1  # the part of its promise that the next split of its
 _MOST_REFUTED_IN_A_HURRY = 3  # nodes of a star with its hub's kit chosen
 _KITS_WAIT_UNTIL = 1.1  # the ratio of a level's ends. Any longer, and it may be cut into slivers in vain
 _WORK_OF_A_MILP_NODE = 0.5
+_MAY_TIE = 1 + 1e-4  # well above what may part the search's figure from the budget's
 
 _log = logging.getLogger("linkwright.search")
 
@@ -74,7 +75,7 @@ class Found:
 
     solution: Solution | None
     bound: float
-    unrefuted: list[Node]  # every design within the limits lies in one of these
+    unrefuted: list[Node]  # they hold every design that ties with `solution`; if any would do, every one
 
 
 class Search:
@@ -121,7 +122,7 @@ class Search:
         incumbent.value = min(question.incumbent_value, incumbent.ceiling)
         like = self.options.last_design or self.options.sample_design
         parts = parted_around(decomposition, like, question.hub_kits)
-        frontier, unrefuted = Frontier(Open(each, Duals(), 0.0) for each in parts), []
+        frontier, closed = Frontier(Open(each, Duals(), 0.0) for each in parts), []
         while frontier and not incumbent.is_spent and self.visits < question.most_nodes:
             item = frontier.pop()
             incumbent.elsewhere, self.lowest = self._bound(frontier), min(item.bound, frontier.next_rank)
@@ -129,8 +130,7 @@ class Search:
             children = self._visit(item)
             if not children and [len(item.node.sets["kit", hub]) for hub in decomposition.hubs] == [1]:
                 self.refuted_kits += 1
-            if incumbent.exists or self.closed_bound < incumbent.ceiling:
-                unrefuted.append(item.node)
+            closed.append((self.closed_bound, item.node))
             self.closed_bound = min(self.closed_bound, closed_before)
             frontier.add(children, item, self._dive_below())
             self._report(item, children, frontier)
@@ -142,7 +142,9 @@ class Search:
         _log.info(
             "Least %s: %s, bound %.9g, after %d nodes", self.usage.measures[0], best, bound, self.visits
         )
-        unrefuted += [item.node for item in frontier]
+        wanted = incumbent.ceiling if question.first_only else incumbent.value * _MAY_TIE
+        left = (*closed, *((item.bound, item.node) for item in frontier))
+        unrefuted = [node for least, node in left if least < wanted]
         return Found(incumbent.best, math.inf if bound >= incumbent.ceiling else bound, unrefuted)
 
     def _dive_below(self) -> float | None:
