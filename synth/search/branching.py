@@ -14,9 +14,11 @@ from linkwright.synth.bounds.pricing import Duals
 from linkwright.synth.bounds.sweep import Grids
 from linkwright.synth.candidates.decomposition import BroadcastCarrier, StationClass, pool_of
 from linkwright.synth.formulation.assignments import Activities, Assignment, cheapest_hpa, loads_w, tier_at
+from linkwright.synth.formulation.constraints import Scope
 from linkwright.synth.formulation.node import Decision, Key, Node
 from linkwright.synth.formulation.objectives import weight_per_leased_hz, weight_per_share
 from linkwright.synth.formulation.resources import Usage
+from linkwright.synth.formulation.solutions import Appraiser
 
 # What a misfit of 100 % counts for, as a share of the objective, even where nothing prices it.
 _UNPRICED_SHARE = 0.01
@@ -210,6 +212,12 @@ class Splitter:
             slack += self.unpriced * math.log(needed / charged)
             yield Split("level", part * slack, nodes, milp_settles_it=not carrier.acm)
 
+    def _breaks_a_row(self, key: Key, charged: float, peak: float) -> bool:
+        """Whether the burst alone passes a limit or overfills the transponder, which no dual yet shows."""
+        appraiser = Appraiser(Scope(self.usage, self.node, self.activities))
+        before, after = appraiser.value(self.activities.used, {key: np.array([charged, peak])})
+        return bool(before < after == math.inf)
+
     def _bursts(self) -> Iterator[Split]:
         for key, peak in self.activities.peaks.items():
             charged = max(self.activities.used[key], self.node.span(key)[0])
@@ -217,7 +225,9 @@ class Splitter:
                 transponder = next(pool[0] for pool in self.usage.decomposition.pools if pool == key[1])
                 worth = self._worth(key, transponder)
                 slack = worth * (peak - charged) + self.unpriced * math.log(peak / charged)
-                if peak < _NEAR_BURST * charged and worth * charged < _MAJOR_BURST * self.scale:
+                if self._breaks_a_row(key, charged, peak):
+                    slack += self.unpriced
+                elif peak < _NEAR_BURST * charged and worth * charged < _MAJOR_BURST * self.scale:
                     slack *= _NEAR_BURST_YIELD
                 yield Split("burst", slack, _spans(self.node, key, charged, peak), milp_settles_it=True)
 
