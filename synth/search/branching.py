@@ -30,6 +30,7 @@ _ADAPTIVE_SWEPT_YIELD = 0.05
 _NEAR_BURST, _NEAR_BURST_YIELD = 1.12, 0.02
 _MAJOR_BURST = 0.15  # of the objective. One that is worth more needs a close span for any fair bound
 _EARLY_LEASE_YIELD = 0.1  # while a hub's kit is open, when some other kit will fill each step
+_EARLY_POOL_YIELD = 0.1  # of a TDMA pool's MODCOD, in whose every part a hub's kits are split anew
 _LEAST_DOUBT, _OPTION_YIELD = 0.25, 3  # the part of a mix that differs over an option. Found by trial
 _FREE_PART_YIELD = 0.1  # of the unpriced share, for a choice of parts that the objective does not weigh
 _AROUND_BEST = 1 / 6  # of a swept span, which becomes a node of its own
@@ -94,6 +95,10 @@ class Splitter:
         for hub in self.usage.decomposition.hubs:
             found += [*self._hub_kit(hub), *self._hub_hpa(hub)]
         return sorted(found, key=lambda split: -split.slack)
+
+    @property
+    def _has_open_kits(self) -> bool:
+        return any(len(self.node.sets["kit", hub]) > 1 for hub in self.usage.decomposition.hubs)
 
     def _worth(self, key: Key, transponder: str) -> float:
         """A unit of bandwidth or share at its dual, or at what the measures would charge if it set them."""
@@ -186,6 +191,8 @@ class Splitter:
                     slack *= _SWEPT_YIELD
                     best = self.swept[key[1]].lowest()[0]
                     lower = [each == best for each in left]
+                elif key[1] in decomposition.shared_modcods and self._has_open_kits:
+                    slack *= _EARLY_POOL_YIELD
                 yield Split("modcod", float(slack), _halves(self.node, key, lower))
 
     def _broadcast(self) -> Iterator[Split]:
@@ -242,10 +249,9 @@ class Splitter:
 
     def _options_in_use(self, master: Master) -> Iterator[Split]:
         """Each assignment of a mix keeps a group's limit on kits, but together they may take many more."""
-        decomposition = self.usage.decomposition
-        if any(len(self.node.sets["kit", hub]) > 1 for hub in decomposition.hubs):
+        if self._has_open_kits:
             return
-        for group, most in decomposition.network.kit_limits.items():
+        for group, most in self.usage.decomposition.network.kit_limits.items():
             in_use, barred = self.node.options("in use", group), self.node.options("barred", group)
             weights: dict[int, float] = defaultdict(float)
             for weight, proposal in master.mixed():
