@@ -302,7 +302,10 @@ def _unproven(goal: Goal, best: Optimum, status: str, options: SolveOptions) -> 
         yield f"The search {why} before it had proved this design best. The bound still holds.{remedy}"
     if not _is_closed(best.cost_gap, options):
         by = f", by up to {math.ceil(1000 * best.cost_gap) / 10:g} %" * (best.cost_gap < 1)
-        yield f"A design with the same {goal.objective} may be cheaper{by}: the search for one was cut short."
+        yield (
+            f"A design with the same {goal.objective} may be cheaper{by}: the search for one was cut short. "
+            "To go on, require that value and minimise cost."
+        )
 
 
 def _explained(

@@ -49,8 +49,13 @@ class Open:
 
     @property
     def is_stuck(self) -> bool:
-        """Where the bound is alike at many levels, cutting them finer would go on for ever."""
+        """Whether split after split has left the bound as it was."""
         return len(self.idle_splits) >= _MOST_IDLE_SPLITS
+
+    @property
+    def has_flat_levels(self) -> bool:
+        """Where the bound is alike at many levels, cutting them finer would go on for ever."""
+        return self.is_stuck and self.idle_splits.count("level") > 1
 
     @property
     def rank(self) -> float:

@@ -211,7 +211,7 @@ class Search:
         if parts := self.sweeper.zoomed(item.node, found.grids, found.bound * _IN_FOCUS):
             return self._without_pricing(item, parts)
         splits = self._in_turn(item, self._splitter(item, found.point, found.relaxed.assignment, found.grids))
-        if item.is_stuck:
+        if item.has_flat_levels:
             splits.sort(key=lambda split: split.decision == "level")
         if self._is_in_a_hurry:
             item, splits = self._kits_first(item, splits)

@@ -1,6 +1,7 @@
 """Where hardly any design exists, one proof serves many of a hub's kits. Work is counted, not timed."""
 
 import re
+from dataclasses import replace
 
 import exhaustive
 import pytest
@@ -9,8 +10,11 @@ from pytest import approx
 from random_problems import any_shape, awkward, like_sites, small_network, with_services
 
 import linkwright
+from linkwright.synth.bounds.pricing import Duals
 from linkwright.synth.design.designing import solve
+from linkwright.synth.formulation.node import Node
 from linkwright.synth.formulation.objectives import COST, SATELLITE_EIRP
+from linkwright.synth.search.frontier import Open
 from linkwright.synth.search.minimise import any_design, least_listed
 from linkwright.synth.search.options import SolveOptions
 
@@ -122,3 +126,20 @@ def test_the_cost_of_kits_is_a_range_while_the_design_may_be_cheaper(monkeypatch
     (line,) = (each.text for each in reasons.binding if "different kits" in each.text)
     low, high = (float(each.replace(",", "")) for each in re.findall(r"([\d,]+) USD", line))
     assert reasons.standardisation_cost is None and low <= exact <= high
+
+
+def test_the_cheapest_design_at_a_maximum_gets_limited_work(monkeypatch, tmp_path):
+    problem = linkwright.load(write_mixed_star(tmp_path, 2019, "field"), {"maximise": "rate.outbound"})
+    monkeypatch.setattr("linkwright.synth.optimise.optimum._WORK_FOR_A_TIE", 500)
+    options = SolveOptions(1e-3, most_work=6000)
+    result = solve(problem, options).result
+    assert result.status == "optimal" and not options.spent
+    assert any(
+        each.startswith("A design with the same rate.outbound may be cheaper") for each in result.warnings
+    )
+
+
+def test_levels_are_still_cut_where_only_other_splits_were_idle():
+    item = Open(Node({}, {}), Duals(), 1.0)
+    assert not replace(item, idle_splits=("kit", "level", "hpa", "kit", "kit")).has_flat_levels
+    assert replace(item, idle_splits=("kit", "level", "level", "kit")).has_flat_levels
