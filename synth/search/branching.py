@@ -222,7 +222,7 @@ class Splitter:
     def _breaks_a_row(self, key: Key, charged: float, peak: float) -> bool:
         """Whether the burst alone passes a limit or overfills the transponder, which no dual yet shows."""
         appraiser = Appraiser(Scope(self.usage, self.node, self.activities))
-        before, after = appraiser.value(self.activities.used, {key: np.array([charged, peak])})
+        before, after = (appraiser.value(self.activities.used, {key: each}) for each in (charged, peak))
         return bool(before < after == math.inf)
 
     def _bursts(self) -> Iterator[Split]:

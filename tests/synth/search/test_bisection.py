@@ -1,17 +1,19 @@
-"""A bisection steps round a score that takes too long, and claims nothing of it."""
+"""A bisection steps round a score that takes too long, and one search rules out hub kits for the next."""
 
 import math
 
 import pytest
 from enumerated_nodes import enumerated
+from ordinary import write_mixed_star
 from pytest import approx
 from random_problems import small_network
 
 import linkwright
+from linkwright.models.system.network import Quantity
 from linkwright.synth.formulation.objectives import COST
 from linkwright.synth.optimise.bracket import Bracket
 from linkwright.synth.optimise.optimum import optimise
-from linkwright.synth.search.minimise import Least, any_design, least_listed
+from linkwright.synth.search.minimise import Least, Question, any_design, least_listed
 from linkwright.synth.search.options import SolveOptions
 
 
@@ -87,3 +89,23 @@ def test_a_step_rules_out_no_hub_kit_that_has_a_design(kind, seed, part):
 
 def test_a_step_rules_out_some_hub_kits():
     assert sum(bool(every - left) for case in HUBS for left, _, every in hub_kits_left(*case, 0)) >= 3
+
+
+@pytest.mark.parametrize(("kind", "seed"), HUBS)
+@pytest.mark.parametrize("measure", ["dish_cost", "equipment_cost", "bandwidth", "hpa_power"])
+@pytest.mark.parametrize("gap", [1e-7, 0.2])
+def test_a_search_for_the_least_rules_out_no_hub_kit_that_ties(kind, seed, measure, gap):
+    problem, designs = enumerated(kind, seed)
+    question = Question(Quantity(measure), problem.goal.limits)
+    found = least_listed(problem.network, question, SolveOptions(), gap)
+    assert found.hub_kits
+    for name, left in found.hub_kits.items():
+        tied = {each.kits[name] for each in designs if each.value(measure) <= found.value * (1 + 1e-6)}
+        assert tied <= {(dish, lnb, upc_db, tracks) for (dish, tracks), lnb, upc_db in left}
+
+
+def test_a_tie_does_not_refute_the_other_hub_kits_again(tmp_path):
+    problem = linkwright.load(write_mixed_star(tmp_path, 2002), {"minimise": "equipment_cost"})
+    options = SolveOptions(1e-3)
+    assert optimise(problem.network, problem.goal, options).cost_gap <= 1e-3
+    assert options.work < 350
