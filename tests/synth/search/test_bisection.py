@@ -11,6 +11,7 @@ from random_problems import small_network
 import linkwright
 from linkwright.models.system.network import Quantity
 from linkwright.synth.formulation.objectives import COST
+from linkwright.synth.optimise import any_size
 from linkwright.synth.optimise.bracket import Bracket
 from linkwright.synth.optimise.optimum import optimise
 from linkwright.synth.search.minimise import Least, Question, any_design, least_listed
@@ -109,3 +110,13 @@ def test_a_tie_does_not_refute_the_other_hub_kits_again(tmp_path):
     options = SolveOptions(1e-3)
     assert optimise(problem.network, problem.goal, options).cost_gap <= 1e-3
     assert options.work < 350
+
+
+@pytest.mark.parametrize("first_only", [False, True])
+def test_no_hub_kit_is_ruled_out_where_a_dish_is_of_any_size(first_only):
+    any_dish = {"stations.hub.dish": {"min": "2.4 m", "max": "4.5 m", "any_size": True}}
+    network = linkwright.load("example:demo", any_dish).network
+    found = any_size.least(
+        network, Question(Quantity("equipment_cost"), {}, first_only=first_only), SolveOptions(1e-2)
+    )
+    assert found.design is not None and not found.hub_kits
