@@ -142,7 +142,8 @@ class Search:
         _log.info(
             "Least %s: %s, bound %.9g, after %d nodes", self.usage.measures[0], best, bound, self.visits
         )
-        wanted = incumbent.ceiling if question.first_only else incumbent.value * _MAY_TIE
+        # Against a value of 0, a bound's rounding alone would rule a node out.
+        wanted = incumbent.ceiling if question.first_only else (incumbent.value * _MAY_TIE or math.inf)
         left = (*closed, *((item.bound, item.node) for item in frontier))
         unrefuted = [node for least, node in left if least < wanted]
         return Found(incumbent.best, math.inf if bound >= incumbent.ceiling else bound, unrefuted)

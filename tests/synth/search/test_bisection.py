@@ -2,6 +2,7 @@
 
 import math
 
+import exhaustive
 import pytest
 from enumerated_nodes import enumerated
 from ordinary import write_mixed_star
@@ -120,3 +121,11 @@ def test_no_hub_kit_is_ruled_out_where_a_dish_is_of_any_size(first_only):
         network, Question(Quantity("equipment_cost"), {}, first_only=first_only), SolveOptions(1e-2)
     )
     assert found.design is not None and not found.hub_kits
+
+
+@pytest.mark.parametrize("seed", range(14))
+def test_a_tie_at_nothing_goes_to_the_cheapest_design(seed):
+    source = small_network(seed, "dish_cost")
+    for station in source["stations"].values():
+        station["owned"] = ["dish"]
+    exhaustive.assert_equal(source)
