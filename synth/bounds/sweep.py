@@ -144,7 +144,8 @@ class _Sheet:
         standard = standardiser.solve(options, probes.charges, rounds=1, in_use=in_use)
         totals = standard.bound + standard.alone
         alone = sum(self._received[each] for each in receptions)
-        self.charges += np.maximum(np.append(totals, 0.0)[probes.of_cell] - np.minimum(alone, 1e300), 0)
+        # Charges go below zero where a price break earns a dual, so 0 bounds no cell that has no probe.
+        self.charges += np.maximum(np.append(totals, -np.inf)[probes.of_cell] - np.minimum(alone, 1e300), 0)
         # Only the highest cell that a probe stands for is really served so cheaply.
         lower = (np.diff(probes.of_cell, axis=1, append=-1) == 0) | (probes.of_cell == len(totals))
         self._estimates = np.where(lower, np.inf, self.charges)

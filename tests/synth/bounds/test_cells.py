@@ -7,12 +7,18 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from enumerated_nodes import ROUNDING, blind_search, by_node, enumerated, search_of
+from ordinary import write_mixed_star
+from random_problems import small_network
 
+import linkwright
+from linkwright.models.budget.forward import work_budget
 from linkwright.synth.bounds.cells import Cells
 from linkwright.synth.bounds.pricing import Duals
 from linkwright.synth.bounds.receivers import Symbols, probes_by_symbols
 from linkwright.synth.formulation.node import Node, whole_node
+from linkwright.synth.optimise.optimum import optimise
 from linkwright.synth.search.frontier import Open
+from linkwright.synth.search.options import SolveOptions
 
 CASES = [
     *(("network", seed) for seed in (0, 1, 2, 3, 4, 5, 7, 8, 10, 12, 15, 22, 31, 36, 45, 59, 66)),
@@ -153,3 +159,34 @@ def test_cells_are_cut_afresh_once_the_tables_have_risen_past_them():
     stale = Cells.over(fresh.modcods, fresh.span, low / 8, low / 4, 64)
     above = search.sweeper.grids(root.with_span(("level", broadcast), low / 2, math.inf), {broadcast: stale})
     assert above[broadcast].edges[1:].tolist() == fresh.edges[1:].tolist()
+
+
+@pytest.mark.parametrize("seed", [4, 5, 12, 18])
+@pytest.mark.parametrize("acm", [False, True])
+def test_a_rebate_toward_a_price_break_lifts_no_cell_above_its_own_pricing(seed, acm):
+    """Such a dual takes the remotes' charges below zero. With one kit, pricing a cell is exact."""
+    changes = {"stations.remotes.kits": 1, "carriers.out.acm": acm}
+    search = search_of(linkwright.load(small_network(seed, "cost"), changes))
+    decomposition = search.usage.decomposition
+    node, rebates = whole_node(decomposition), {("count", part): -1e6 for part in decomposition.tiers}
+    duals = Duals(Duals().of | rebates, offset=1e10)
+    ((broadcast, cells),) = search.sweeper.grids(node, {}).items()
+    # Only the cells near the least are probed, so half are put out of the way.
+    columns = np.arange(cells.bounds.shape[1])
+    cells = cells.raised(np.where(columns >= np.median(columns), 1e12, 0.0))
+    rest, (sheet,) = search.sweeper._sheets(node, duals, {broadcast: cells}, math.inf)
+    for column in columns[:: len(columns) // 20]:
+        point = node.with_span(("level", broadcast), *cells.edges[column : column + 2].tolist())
+        if not acm:
+            point = point.with_set(decomposition.modcod_key(broadcast), (int(cells.modcods[0]),))
+        if cells.edges[column] < cells.edges[column + 1]:
+            priced = search.pricer.price(point, duals, math.inf)
+            assert rest + sheet.charges[0, column] <= getattr(priced, "bound", priced) * ROUNDING
+
+
+def test_common_kits_with_price_breaks_prove_no_bound_that_a_design_beats(tmp_path):
+    """The cheaper design was found with every hub kit open, and its cost is its own budget's."""
+    problem = linkwright.load(write_mixed_star(tmp_path, 2009), {"minimise": "equipment_cost"})
+    best = optimise(problem.network, problem.goal, SolveOptions(1e-3))
+    assert best.score == pytest.approx(33_564)
+    assert work_budget(best.design).cost.total * (1 - best.cost_gap) <= 1_879_125.3
