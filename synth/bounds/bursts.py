@@ -7,7 +7,6 @@ import math
 
 import numpy as np
 
-from linkwright.synth.candidates.decomposition import pool_of
 from linkwright.synth.formulation.node import Node
 from linkwright.synth.formulation.resources import Usage
 
@@ -20,8 +19,7 @@ def with_least_bursts(usage: Usage, node: Node) -> Node | None:
     for station_class in usage.decomposition.classes:
         for dedicated in (each for each in station_class.dedicated_carriers if each.carriers[0].contention):
             found = usage.dedicated(node, dedicated)
-            for kind, amounts in (("allocated", found.allocated_hz), ("share", found.share)):
-                key = kind, pool_of(dedicated.carriers[0])
+            for key, amounts in found.bursts(dedicated).items():
                 by_site = np.broadcast_to(amounts, found.viable.shape).min(
                     axis=(1, 2), initial=math.inf, where=found.viable
                 )

@@ -14,7 +14,6 @@ from linkwright.synth.candidates.decomposition import (
     DedicatedCarrier,
     Reception,
     StationClass,
-    pool_of,
 )
 from linkwright.synth.formulation.broadcasts import BroadcastUsage
 from linkwright.synth.formulation.node import Key, Node
@@ -116,10 +115,8 @@ def activities_of(
         for dedicated in station_class.dedicated_carriers:
             found, index = usage.dedicated(node, dedicated), assignment.entry(station_class, dedicated)
             _add_up(used, found.terms, index)
-            if dedicated.carriers[0].contention:
-                for kind, amounts in (("allocated", found.allocated_hz), ("share", found.share)):
-                    key = kind, pool_of(dedicated.carriers[0])
-                    peaks[key] = max(peaks[key], entries(amounts, index).max())
+            for key, amounts in found.bursts(dedicated).items():
+                peaks[key] = max(peaks[key], entries(amounts, index).max())
     levels, sizes = {}, {}
     for broadcast in usage.decomposition.broadcasts:
         carried = usage.broadcast(node, broadcast)

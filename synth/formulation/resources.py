@@ -72,6 +72,13 @@ class DedicatedUsage:
     terms: list[Term]
     lead_share: Array | None = None  # of a pair's other carrier
 
+    def bursts(self, dedicated: DedicatedCarrier) -> dict[Key, Array]:
+        """In a TDMA group: each of the pool's amounts, and the candidates' bursts that it must cover."""
+        if not dedicated.carriers[0].contention:
+            return {}
+        pool = pool_of(dedicated.carriers[0])
+        return {("allocated", pool): self.allocated_hz, ("share", pool): self.share}
+
 
 def bursts_of(broadcasts: Iterable[BroadcastCarrier]) -> dict[Key, Key]:
     """The bandwidth and the power of each that is in a TDMA group, and the pool's amount that covers it."""

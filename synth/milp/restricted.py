@@ -13,7 +13,6 @@ from linkwright.synth.candidates.decomposition import (
     BroadcastCarrier,
     DedicatedCarrier,
     StationClass,
-    pool_of,
 )
 from linkwright.synth.formulation.assignments import SLACK, Assignment, entries, receiving_chain, used_by
 from linkwright.synth.formulation.constraints import CONSTRAINTS, Row, Scope
@@ -152,16 +151,12 @@ class Model:
         if loads is not None:
             filled = found.rating_w[entry] / station_class.kits.ratings_w[chosen.hpa]
             self.matrix.add(loads[uses.option], modcods, filled)
-        if dedicated.carriers[0].contention:
-            for kind, amount in (("allocated", found.allocated_hz), ("share", found.share)):
-                key, rows = (
-                    (kind, pool_of(dedicated.carriers[0])),
-                    self._rows("pool_covers_burst", len(station_class.stations)),
-                )
-                self.matrix.add(rows, self._amounts[key], -1.0)
-                self.matrix.add(
-                    rows[chosen.station], modcods, entries(amount, entry) / self.scope.amounts[key].size
-                )
+        for key, amounts in found.bursts(dedicated).items():
+            rows = self._rows("pool_covers_burst", len(station_class.stations))
+            self.matrix.add(rows, self._amounts[key], -1.0)
+            self.matrix.add(
+                rows[chosen.station], modcods, entries(amounts, entry) / self.scope.amounts[key].size
+            )
 
     def _is_nearly_full(self, transponder: str) -> bool:
         free_hz = self.usage.decomposition.channels[transponder].transponder.free_hz
