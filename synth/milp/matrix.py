@@ -5,6 +5,7 @@ The search solves many small ones, which take longer to build in Pyomo than to s
 
 import logging
 import math
+import os
 import tempfile
 from collections import Counter
 from collections.abc import Callable
@@ -54,8 +55,12 @@ class Solved:
 
 
 def end_solver_threads() -> None:
-    """Before a fork, which cannot take them along."""
+    """A fork cannot take them along, and would wait on them for ever."""
     highspy.Highs.resetGlobalScheduler(True)
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=end_solver_threads)  # a caller's script may fork too
 
 
 class Matrix:

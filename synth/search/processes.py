@@ -11,7 +11,6 @@ from contextlib import contextmanager, suppress
 from typing import TypeVar
 
 from linkwright.models.maths.cores import core_count
-from linkwright.synth.milp.matrix import end_solver_threads
 
 Answer = TypeVar("Answer")
 
@@ -39,8 +38,7 @@ def local_executor(tasks: int) -> Iterator[Executor]:
         with ThreadPoolExecutor(1) as threads:
             yield threads
         return
-    # A fork has the modules and maps already. It cannot have HiGHS's threads, so those are ended first.
-    end_solver_threads()
+    # A fork has the modules and maps already.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     others = set(multiprocessing.active_children())
     with ProcessPoolExecutor(max(min(cores, tasks), 1), context, _start_worker) as pool:
@@ -55,7 +53,6 @@ def local_executor(tasks: int) -> Iterator[Executor]:
 @contextmanager
 def in_a_fork(work: Callable[[], Answer], is_stopped: Callable[[], bool]) -> Iterator[Callable[[], Answer]]:
     """Gives what waits for the answer. It starts no thread, as a pool would, so more forks may follow."""
-    end_solver_threads()
     context = multiprocessing.get_context("fork")
     answers, sender = context.Pipe(duplex=False)
 

@@ -1,8 +1,9 @@
 """How HiGHS is asked, on small covering problems."""
 
 import math
+import multiprocessing
 import os
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 import pytest
@@ -48,3 +49,25 @@ def test_a_solve_takes_the_same_steps_on_one_core_as_on_all():
         assert on({min(allowed)}) == on(allowed)
     finally:
         os.sched_setaffinity(0, allowed)
+
+
+@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="needs a fork")
+@pytest.mark.filterwarnings("ignore:.*multi-threaded:DeprecationWarning")
+def test_a_script_may_fork_after_a_solve():
+    """HiGHS hands the symmetries of a model to a thread, and a fork would wait for that one for ever."""
+    matrix, triples = Matrix(), np.array(list(combinations(range(7), 3)))
+    columns = matrix.columns("pick", len(triples))
+    pairs = matrix.rows("covers", 21, math.inf, 2)
+    for row, pair in zip(pairs, combinations(range(7), 2), strict=True):
+        matrix.add(row, columns[np.isin(triples, pair).sum(axis=1) == 2], 1.0)
+    matrix.add_cost(columns, np.ones(len(columns)))
+
+    def solve():
+        assert matrix.solve(0.0, 600, 300, lambda _: False).values.sum() == pytest.approx(14)
+
+    solve()
+    fork = multiprocessing.get_context("fork").Process(target=solve)
+    fork.start()
+    fork.join(60)
+    fork.kill()
+    assert fork.exitcode == 0
