@@ -442,3 +442,22 @@ def like_sites(carrier):
         },
         "carriers": {"c": {"rate": "256 kbit/s", "fade": {"uplink": "2 dB"}, **carrier}},
     }
+
+
+def plain_star(seed):
+    """Three remotes and no TDMA, with a mix of what makes their choice a knapsack."""
+    make = Maker(seed)
+    dice = make.dice
+    sites = [{"name": f"s{n}", **make.place(), "count": dice.choice([1, 1, 3])} for n in range(3)]
+    remotes = {"sites": sites, **make.kit(2, sends=False), **make.maybe(0.4, kits=dice.choice([1, 2]))}
+    stations = {"hub": make.place() | make.kit(1, sends=False), "remotes": remotes}
+    outbound = make.carrier("hub", "remotes", 4, (0.5, 1, 2)) | make.maybe(0.6, acm=True)
+    outbound |= make.maybe(0.3, symbol_rate={dice.choice(["min", "max"]): "900 kbaud"})
+    inbound = make.carrier("remotes", "hub", 3, (0.128, 0.5))
+    transponder = make.transponder() | make.maybe(0.6, lease_step=dice.choice(["20 kHz", "200 kHz"]))
+    for row in make.catalogue["dishes"] if dice.random() < 0.3 else ():
+        row["prices"] = [{"from": dice.randint(2, 4), "price": round(0.6 * row["price"])}]
+    objective = dice.choice(["cost"] * 5 + ["equipment_cost", "hpa_power", "bandwidth", "satellite_eirp"])
+    source = make.problem({"t": transponder}, stations, {"out": outbound, "in": inbound}, objective)
+    source.pop("limits", None)
+    return with_services(source, seed, ["in use", "load", "guard"]) if dice.random() < 0.3 else source

@@ -14,7 +14,7 @@ ROOT = Path(__file__).parents[1]
 LAYERS = {
     "models": "maths system pointing propagation station satellite link budget",
     "problems": "values syntax schema tables payload catalogue resolve idle examples files",
-    "synth": "results candidates formulation bounds milp search optimise explain design studies",
+    "synth": "results candidates formulation bounds knapsack milp search optimise explain design studies",
     "reports": "text sections charts document sheets terminal web pdf output",
     "workbench": "editing jobs page server",
 }

@@ -68,3 +68,14 @@ def appraiser_for(usage: Usage) -> Appraiser:
     """Of any design, in whichever node it lies."""
     any_sizes = Activities(defaultdict(lambda: 1.0), {}, {}, {})
     return Appraiser(Scope(usage, whole_node(usage.decomposition), any_sizes))
+
+
+def undominated(first: Array, second: Array, alike: Array) -> Indices:
+    """The rows that no other with the same `alike` matches or beats in both sizes. One of each tie stays."""
+    by_second = np.lexsort((first, second))
+    places = np.lexsort((first[by_second], *alike[by_second].T))
+    order = by_second[places]
+    starts = np.r_[True, (np.diff(alike[order], axis=0) != 0).any(axis=1)]
+    # Places rank the second size. Each kind starts below all before it, so one running least serves all.
+    ranks = places - len(places) * starts.cumsum()
+    return order[ranks == np.minimum.accumulate(ranks)]

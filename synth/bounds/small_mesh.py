@@ -12,7 +12,15 @@ from functools import partial, reduce
 import numpy as np
 
 from linkwright.models.maths.arrays import Array, Indices, take
-from linkwright.synth.bounds.outright import RECENT, Cheapest, Parts, appraiser_for, parts_in, summed
+from linkwright.synth.bounds.outright import (
+    RECENT,
+    Cheapest,
+    Parts,
+    appraiser_for,
+    parts_in,
+    summed,
+    undominated,
+)
 from linkwright.synth.bounds.pricing import Duals, SubproblemSolution
 from linkwright.synth.candidates.decomposition import Decomposition, DedicatedCarrier, StationClass
 from linkwright.synth.formulation.assignments import SLACK, Assignment
@@ -63,14 +71,8 @@ class _Mixes:
 
     def undominated(self) -> "_Mixes":
         """Among those that add the same to each measure. Loads do not count."""
-        measures, allocated_hz = self.amounts[:, :_ALLOCATED], self.amounts[:, _ALLOCATED]
-        by_share = np.lexsort((allocated_hz, self.amounts[:, _SHARE]))
-        places = np.lexsort((allocated_hz[by_share], *measures[by_share].T))
-        order = by_share[places]
-        starts = np.r_[True, (np.diff(measures[order], axis=0) != 0).any(axis=1)]
-        # Places rank the shares. Each price starts below all before it, so one running least serves all.
-        ranks = places - len(places) * starts.cumsum()
-        return take(self, order[ranks == np.minimum.accumulate(ranks)])
+        amounts = self.amounts
+        return take(self, undominated(amounts[:, _ALLOCATED], amounts[:, _SHARE], amounts[:, :_ALLOCATED]))
 
 
 def is_a_small_mesh(decomposition: Decomposition) -> bool:

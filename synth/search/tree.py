@@ -7,15 +7,13 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-import numpy as np
-
 from linkwright.models.system.network import Quantity
 from linkwright.synth.bounds.bursts import with_least_bursts
 from linkwright.synth.bounds.lease_steps import within_whole_steps
 from linkwright.synth.bounds.one_link import OneLink, lone_remote
 from linkwright.synth.bounds.outright import Cheapest
 from linkwright.synth.bounds.pricing import Duals, SubproblemSolution
-from linkwright.synth.bounds.reduced_costs import fix_by_reduced_cost, without_dear_hub_parts
+from linkwright.synth.bounds.reduced_costs import without_dear_hub_parts
 from linkwright.synth.bounds.small_mesh import SmallMesh, TooManyMixes, is_a_small_mesh
 from linkwright.synth.bounds.sweep import Grids
 from linkwright.synth.candidates.decomposition import Decomposition
@@ -25,16 +23,14 @@ from linkwright.synth.formulation.assignments import (
     activities_of,
     refine,
 )
-from linkwright.synth.formulation.constraints import Scope
 from linkwright.synth.formulation.node import HubKits, Node, has_too_many_kits, parted_around
-from linkwright.synth.formulation.resources import OBJECTIVE, Usage
+from linkwright.synth.formulation.resources import Usage
 from linkwright.synth.formulation.solutions import Solution
-from linkwright.synth.milp.matrix import OBJECTIVE_SIZE
-from linkwright.synth.milp.restricted import Model, Outcome
 from linkwright.synth.search.ascent import Ascent, Priced
 from linkwright.synth.search.branching import Split, Splitter
 from linkwright.synth.search.frontier import Frontier, Open
 from linkwright.synth.search.incumbent import Incumbent
+from linkwright.synth.search.listing import Lister
 from linkwright.synth.search.options import SEARCHING, SolveOptions
 
 SMALL_NETWORK_STATIONS = 8
@@ -53,7 +49,6 @@ _IDLE_RISE = 0.01  # of what parts a bound from the cutoff
 _AFTER_AN_IDLE_SPLIT = 0.1  # the part of its promise that the next split of its kind keeps
 _MOST_REFUTED_IN_A_HURRY = 3  # nodes of a star with its hub's kit chosen
 _KITS_WAIT_UNTIL = 1.1  # the ratio of a level's ends. Any longer, and it may be cut into slivers in vain
-_WORK_OF_A_MILP_NODE = 0.5
 _MAY_TIE = 1 + 1e-4  # well above what may part the search's figure from the budget's
 
 _log = logging.getLogger("linkwright.search")
@@ -87,6 +82,7 @@ class Search:
         self.incumbent = Incumbent(self.usage, options, gap)
         self.ascent = Ascent(self.incumbent)
         self.pricer, self.sweeper = self.ascent.pricer, self.ascent.sweeper
+        self.lister = Lister(self.pricer, self.incumbent)
         self.small = len(decomposition.network.stations) <= SMALL_NETWORK_STATIONS
         remote = lone_remote(decomposition) if self.small else None
         self.one_link = remote and OneLink(self.usage, remote)
@@ -217,6 +213,8 @@ class Search:
         if self._is_in_a_hurry:
             item, splits = self._kits_first(item, splits)
         self._round(item, found.relaxed.assignment)
+        if self._time_for_a_knapsack(item, splits):
+            return self._visit_whole(item, was_swept=True)
         if not self.ascent.blends:
             self._try_best_cells(item, found)
         spans = (item.node.span(("level", broadcast)) for broadcast in grids)
@@ -240,6 +238,10 @@ class Search:
             item = self._trimmed(item, *without_dear_hub_parts(priced_in, relaxed, self.cutoff))
             splits = self._in_turn(item, self._splitter(item, priced_in, relaxed.assignment, {}))
             self._round(item, relaxed.assignment)
+            if self._time_for_a_knapsack(item, splits):
+                item = replace(item, bound=self.lister.by_knapsack(replace(item, node=priced_in), relaxed))
+                if item.bound >= self.cutoff:
+                    return self._close(item.bound)
             if splits and not self._time_for_milp(item, splits):
                 return self._children(item, splits[0])
             if item.node is not priced_in:
@@ -343,7 +345,7 @@ class Search:
     def _balance(self, part: Open) -> None:
         """At any duals, like carriers all lean to bandwidth or all to power. A MILP mixes the two."""
         if not isinstance(found := self.ascent.best_duals(part, precise=True, every_round=True), float):
-            outcome, _ = self._restricted(part, found.relaxed, max(self.gap, _ROUNDING_GAP))
+            outcome, _ = self.lister.by_model(part, found.relaxed, max(self.gap, _ROUNDING_GAP))
             if outcome.assignment:
                 self.incumbent.consider(part.node, outcome.assignment, found.bound, found.duals)
 
@@ -352,6 +354,11 @@ class Search:
         return Splitter(
             self.usage, item.node, assignment, activities, item.duals, self.incumbent.scale(item.bound), swept
         )
+
+    def _time_for_a_knapsack(self, item: Open, splits: list[Split]) -> bool:
+        """It settles all that is left to a concrete node but the price tiers."""
+        waits = self.small or any(each.decision == "tier" for each in splits[:1])
+        return not waits and self.lister.suits_a_knapsack(item)
 
     def _time_for_milp(self, item: Open, splits: list[Split]) -> bool:
         if not item.node.is_concrete:
@@ -398,35 +405,12 @@ class Search:
         room = self.cutoff - bound if self.incumbent.exists else 0.0
         return risen <= max(bound * SLACK, bound + _IDLE_RISE * room)
 
-    def _restricted(
-        self, item: Open, relaxed: SubproblemSolution, gap: float, all_up_to: int = 0
-    ) -> tuple[Outcome, float]:
-        """The MILP on the likeliest candidates, and a bound on the designs that take any other."""
-        node, typical = item.node, activities_of(self.usage, item.node, relaxed.assignment)
-        candidates = fix_by_reduced_cost(self.pricer, node, relaxed, self.cutoff, item.extra, all_up_to)
-        beyond = (
-            self.cutoff if math.isclose(candidates.beyond, self.cutoff, rel_tol=1e-12) else candidates.beyond
-        )
-        if not candidates.serves_everyone or not all(
-            np.isfinite(self.usage.broadcast(node, each).level) for each in typical.sizes
-        ):
-            return Outcome(math.inf, None, finished=True), beyond
-        scale = self.incumbent.scale(item.bound, typical.used[OBJECTIVE]) / OBJECTIVE_SIZE
-        model = Model(Scope(self.usage, node, typical), candidates, scale, stalled=item.stalled)
-        seconds = max(self.incumbent.seconds_left, 0.1)
-        affordable = (self.options.most_work - self.options.work) / _WORK_OF_A_MILP_NODE
-        nodes = math.ceil(min(item.milp_nodes, max(affordable, 1)))
-        outcome = model.solve(gap, seconds, nodes, self.cutoff, lambda: self.options.interrupted)
-        _log.debug("MILP over %d candidates: bound %.9g", candidates.size, outcome.bound)
-        self.options.work += 10 + candidates.size / 5 + _WORK_OF_A_MILP_NODE * outcome.nodes
-        return outcome, beyond
-
     def _solve_milp(self, item: Open, relaxed: SubproblemSolution, splits: list[Split]) -> list[Open]:
         # Far above the lowest bound, a node is worth a design but not yet a proof, once.
         rough = item.bound and not item.had_rough_milp
         gap = max(self.gap / 2, 0.1 * (1 - self.lowest / item.bound) if rough else 0.0)
         node = item.node
-        outcome, beyond = self._restricted(item, relaxed, gap, 0 if self.small else _FEW_CANDIDATES)
+        outcome, beyond = self.lister.by_model(item, relaxed, gap, 0 if self.small else _FEW_CANDIDATES)
         bound, assignment, finished = outcome.bound, outcome.assignment, outcome.finished
         item = replace(item, bound=max(item.bound, min(bound, beyond)), stalled=not finished)
         if not (assignment and self.incumbent.consider(node, assignment, item.bound, item.duals)):

@@ -91,7 +91,7 @@ def test_such_a_node_is_bounded_and_solved_as_enumeration_has_it(seed):
                 found = search.ascent.best_duals(Open(part, Duals(), 0.0, grids), precise=True)
                 assert (found if isinstance(found, float) else found.bound) <= least * ROUNDING
             if least < math.inf:
-                outcome, beyond = search._restricted(
+                outcome, beyond = search.lister.by_model(
                     Open(part, found.duals, 0.0, extra=10**5), found.relaxed, 0
                 )
                 assert min(outcome.bound, beyond) <= least * ROUNDING

@@ -95,7 +95,9 @@ def test_counting_changes_no_optimum(seed, monkeypatch):
 @pytest.mark.parametrize("seed", range(28))
 def test_counting_as_after_a_stall_changes_no_optimum(seed, monkeypatch):
     monkeypatch.setattr("linkwright.synth.milp.restricted._ENOUGH_TO_COUNT", 0)
-    monkeypatch.setattr("linkwright.synth.search.tree.Model", lambda *given, **_: Model(*given, stalled=True))
+    monkeypatch.setattr(
+        "linkwright.synth.search.listing.Model", lambda *given, **_: Model(*given, stalled=True)
+    )
     exhaustive.assert_equal(awkward(small_network(seed), seed) if seed % 2 else small_network(seed))
 
 
@@ -140,7 +142,7 @@ def test_a_node_with_no_split_left_gets_a_longer_list_than_any_other(batches, mo
         listed = fix_by_reduced_cost(pricer, node, relaxed, cutoff, extra, all_up_to)
         return replace(listed, beyond=0.0) if extra < 400 else listed
 
-    monkeypatch.setattr("linkwright.synth.search.tree.fix_by_reduced_cost", proving_nothing_while_short)
+    monkeypatch.setattr("linkwright.synth.search.listing.fix_by_reduced_cost", proving_nothing_while_short)
     monkeypatch.setattr("linkwright.synth.search.tree._MOST_CANDIDATES", 0)
     result = designed(MODCODS)
     assert result.status == "optimal"

@@ -1,0 +1,122 @@
+"""The ways to make what a star's sites share: a level, the hub's HPA, a lease, and a set of kits.
+
+Each is bounded at many sets of prices, so none is flattered by a mix with another.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import reduce
+from itertools import combinations
+
+import numpy as np
+
+from linkwright.models.maths.arrays import Array, Flags, Indices
+from linkwright.synth.knapsack.amounts import LEAST_LEASED, MOST_LEASED, Amounts
+
+_MOST_ENTRIES = 6_000_000  # in any one array
+_MOST_SETS = 50_000
+_MOST_STEPS, _LEASES_APART = 5000, 10  # that are bounded; and that are cases of their own
+
+
+class TooManyCases(Exception):
+    """The node is left to a mixed-integer model."""
+
+
+@dataclass(frozen=True)
+class KitSets:
+    """The options that are the same kit with the same HPA are of one kind."""
+
+    kind: Indices  # of each option
+    sets: Indices  # [set, place]: of kinds
+    count: int  # of kinds
+
+
+@dataclass(frozen=True)
+class Cases:
+    level: Indices
+    hpa: Indices  # among the hub's options
+    start: Array  # [case, amount]
+    allowed: Flags  # [case, option]
+    least: Array  # [case, site, set of prices]
+
+
+def require_room(*sizes: int) -> None:
+    """Raises `TooManyCases` if an array of that shape would be too large."""
+    if math.prod(sizes) > _MOST_ENTRIES:
+        raise TooManyCases
+
+
+def kit_sets(numbers: Indices, most: int | None, in_use: tuple[int, ...]) -> KitSets:
+    """Every fullest set of the numbered options. With no limit, all are of one kind."""
+    if most is None:
+        return KitSets(0 * numbers, np.zeros((1, 1), np.intp), 1)
+    distinct = np.union1d(numbers, np.array(in_use, np.intp))
+    given = np.searchsorted(distinct, in_use).tolist()
+    free = [each for each in range(len(distinct)) if each not in given]
+    if math.comb(len(free), more := min(most - len(given), len(free))) > _MOST_SETS:
+        raise TooManyCases
+    sets = np.array([(*given, *each) for each in combinations(free, more)])
+    return KitSets(np.searchsorted(distinct, numbers), sets, len(distinct))
+
+
+def _leases(amounts: Amounts, prices: Array, rest: Array, cutoff: float) -> Array:
+    """Spans that hold every lease of interest, where all else is charged at least `rest`."""
+
+    def spans(lows_hz: Array, highs_hz: Array) -> Array:
+        return amounts.table(len(lows_hz), [(LEAST_LEASED, lows_hz), (MOST_LEASED, highs_hz)])
+
+    scope, name = amounts.scope, amounts.transponder
+    ends_hz = np.array([scope.amounts["leased", name].low, scope.most_leased_hz(name)])
+    step_hz = scope.usage.decomposition.channels[name].transponder.lease_step_hz
+    if not (step_hz and scope.objective().amounts["leased", name]) or np.ptp(ends_hz) > _MOST_STEPS * step_hz:
+        return spans(ends_hz[:1], ends_hz[1:])
+    steps = np.arange(math.floor(ends_hz[0] / step_hz), math.ceil(ends_hz[1] / step_hz) + 1)
+    each_hz = np.unique(np.clip(steps * step_hz, *ends_hz))
+    each_hz = each_hz[(rest + spans(each_hz, each_hz) @ prices).max(axis=1) < cutoff]
+    lows_hz = each_hz[:_LEASES_APART]
+    return spans(lows_hz, np.r_[lows_hz[:-1], each_hz[-1:]])
+
+
+def _by_kind(charges: Array, station: Indices, kits: KitSets) -> Array:
+    """From [level, option, set of prices] to [level, kind, site, set of prices]."""
+    levels, _, sets = charges.shape
+    require_room(levels, kits.count, sites := int(station[-1]) + 1, sets)
+    place = kits.kind * sites + station
+    order = place.argsort(kind="stable")
+    places, first = np.unique(place[order], return_index=True)
+    least = np.full((levels, kits.count * sites, sets), np.inf)
+    least[:, places] = np.minimum.reduceat(charges[:, order], first, axis=1)
+    return least.reshape(levels, kits.count, sites, sets)
+
+
+def cases_below(
+    cutoff: float,
+    amounts: Amounts,
+    prices: Array,
+    shared: tuple[Array, Array],
+    charges: Array,
+    station: Indices,
+    kits: KitSets,
+) -> Cases:
+    """`shared` is what each level takes, and each of the hub's options.
+
+    `charges` is [level, option, set of prices], and infinite where the option is out of reach.
+    """
+    by_kind, (of_level, of_hub) = _by_kind(charges, station, kits), shared
+    with_any_kit = (by_kind.min(axis=1).sum(axis=1) + of_level @ prices)[:, None] + of_hub @ prices
+    leases = _leases(amounts, prices, with_any_kit.min(axis=(0, 1)), cutoff)
+    require_room(with_any_kit.size, len(leases))
+    bounds = with_any_kit[:, :, None] + leases @ prices
+    level, hpa, lease = alive = np.nonzero(bounds.max(axis=3) < cutoff)
+    start, tightest = of_level[level] + of_hub[hpa] + leases[lease], bounds[alive].argmax(axis=1)
+    # Sets of kits are many, so they are first tried at the one set of prices that gave the most.
+    require_room(len(level), len(kits.sets), by_kind.shape[2])
+    own, fixed = by_kind[level, :, :, tightest], start @ prices
+    totals = reduce(np.minimum, (own[:, kind] for kind in kits.sets.T)).sum(axis=2)
+    first, chosen = np.nonzero(totals + fixed[np.arange(len(level)), tightest, None] < cutoff)
+    require_room(len(first), *by_kind.shape[2:])
+    least = reduce(np.minimum, (by_kind[level[first], kind] for kind in kits.sets[chosen].T))
+    kept = (least.sum(axis=1) + fixed[first]).max(axis=1) < cutoff
+    first, in_set = first[kept], (kits.sets[chosen[kept], :, None] == kits.kind).any(axis=1)
+    allowed = in_set & (charges[level[first], :, 0] < np.inf)
+    return Cases(level[first], hpa[first], start[first], allowed, least[kept])

@@ -1,0 +1,96 @@
+"""A node solved on a list of its likeliest candidates: by a mixed-integer model, or as a knapsack."""
+
+import logging
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from linkwright.synth.bounds.pricing import Pricer, SubproblemSolution
+from linkwright.synth.bounds.reduced_costs import Candidates, fix_by_reduced_cost
+from linkwright.synth.formulation.assignments import activities_of
+from linkwright.synth.formulation.constraints import Scope
+from linkwright.synth.formulation.resources import OBJECTIVE
+from linkwright.synth.knapsack.cases import TooManyCases
+from linkwright.synth.knapsack.star import Star, is_a_plain_star
+from linkwright.synth.milp.matrix import OBJECTIVE_SIZE
+from linkwright.synth.milp.restricted import Model, Outcome
+from linkwright.synth.search.frontier import Open
+from linkwright.synth.search.incumbent import Incumbent
+
+_WORK_OF_A_LIST, _WORK_OF_A_MILP_NODE, _CHOICES_PER_WORK = 10, 0.5, 1500
+_KNAPSACK_CANDIDATES = 3000  # most of which its own prices drop at once
+_KNAPSACK_LEVELS = 1.03  # the ratio of a span's ends. A wider one has too many candidates
+_CHOICES_PER_MILP_NODE, _MOST_CHOICES = 10, 30_000  # that a knapsack keeps at each site
+
+_log = logging.getLogger("linkwright.search")
+
+
+class Lister:
+    """Each `relaxed` is the item's node as it was priced."""
+
+    def __init__(self, pricer: Pricer, incumbent: Incumbent) -> None:
+        self.pricer, self.incumbent, self.usage, self.options = (
+            pricer,
+            incumbent,
+            pricer.usage,
+            incumbent.options,
+        )
+        self._is_a_plain_star = is_a_plain_star(self.usage)
+
+    def _listed(
+        self, item: Open, relaxed: SubproblemSolution, extra: int, all_up_to: int
+    ) -> tuple[Scope | None, Candidates, float]:
+        """With a bound on the designs that take any other. A list that makes no design has no scope."""
+        node, cutoff = item.node, self.incumbent.cutoff
+        typical = activities_of(self.usage, node, relaxed.assignment)
+        listed = fix_by_reduced_cost(self.pricer, node, relaxed, cutoff, extra, all_up_to)
+        beyond = cutoff if math.isclose(listed.beyond, cutoff, rel_tol=1e-12) else listed.beyond
+        levels = [self.usage.broadcast(node, each).level for each in typical.sizes]
+        has_designs = listed.serves_everyone and np.isfinite(levels).all()
+        return Scope(self.usage, node, typical) if has_designs else None, listed, beyond
+
+    def by_model(
+        self, item: Open, relaxed: SubproblemSolution, gap: float, all_up_to: int = 0
+    ) -> tuple[Outcome, float]:
+        """The MILP's outcome, and a bound on the designs that take any other candidate."""
+        incumbent, options = self.incumbent, self.options
+        scope, listed, beyond = self._listed(item, relaxed, item.extra, all_up_to)
+        if scope is None:
+            return Outcome(math.inf, None, finished=True), beyond
+        scale = incumbent.scale(item.bound, scope.typical.used[OBJECTIVE]) / OBJECTIVE_SIZE
+        model = Model(scope, listed, scale, stalled=item.stalled)
+        seconds = max(incumbent.seconds_left, 0.1)
+        affordable = (options.most_work - options.work) / _WORK_OF_A_MILP_NODE
+        nodes = math.ceil(min(item.milp_nodes, max(affordable, 1)))
+        outcome = model.solve(gap, seconds, nodes, incumbent.cutoff, lambda: options.interrupted)
+        _log.debug("MILP over %d candidates: bound %.9g", listed.size, outcome.bound)
+        options.work += _WORK_OF_A_LIST + listed.size / 5 + _WORK_OF_A_MILP_NODE * outcome.nodes
+        return outcome, beyond
+
+    def suits_a_knapsack(self, item: Open) -> bool:
+        spans = (item.node.span(("level", each)) for each in self.usage.decomposition.broadcasts)
+        return (
+            self._is_a_plain_star
+            and item.node.is_concrete
+            and self.incumbent.cutoff < math.inf
+            and _CHOICES_PER_MILP_NODE * item.milp_nodes <= _MOST_CHOICES
+            and all(high <= _KNAPSACK_LEVELS * low for low, high in spans)
+        )
+
+    def by_knapsack(self, item: Open, relaxed: SubproblemSolution) -> float:
+        """The node's bound. Its best design is offered to the incumbent."""
+        incumbent, bound = self.incumbent, item.bound
+        scope, listed, beyond = self._listed(item, relaxed, max(item.extra, _KNAPSACK_CANDIDATES), 0)
+        if scope is None:
+            return max(bound, beyond)
+        self.options.work += _WORK_OF_A_LIST
+        with suppress(TooManyCases):
+            width = _CHOICES_PER_MILP_NODE * item.milp_nodes
+            found = Star(scope, listed).weigh(item.duals, incumbent.cutoff, incumbent.gap / 2, width)
+            _log.debug("Knapsack over %d candidates: bound %.9g", listed.size, found.bound)
+            self.options.work += found.tried / _CHOICES_PER_WORK
+            bound = max(bound, min(found.bound, beyond))
+            if found.assignment:
+                incumbent.consider(found.point, found.assignment, bound, item.duals)
+        return bound

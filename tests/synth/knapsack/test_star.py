@@ -1,0 +1,215 @@
+"""A star's node as a knapsack: against enumeration and, where that is too large, the mixed-integer model."""
+
+from collections import Counter, defaultdict
+from itertools import product
+
+import exhaustive
+import numpy as np
+import pytest
+from enumerated_nodes import ROUNDING, by_node, kit_number, search_of
+from ordinary import write_mixed_star
+from pytest import approx
+from random_problems import awkward, in_the_field, plain_star, small_network
+
+import linkwright
+from linkwright.synth.bounds.pricing import Duals
+from linkwright.synth.formulation.assignments import tier_at
+from linkwright.synth.knapsack.packing import Packed
+from linkwright.synth.knapsack.star import Star, is_a_plain_star
+from linkwright.synth.optimise.optimum import optimise
+from linkwright.synth.search.frontier import Open
+from linkwright.synth.search.listing import Lister
+from linkwright.synth.search.options import SolveOptions
+from linkwright.synth.search.tree import Search
+
+
+def source_of(seed):
+    source = plain_star(seed)
+    return {0: awkward, 1: in_the_field}.get(seed % 7, lambda *_: source)(source, seed)
+
+
+def parts_of(node, designs, decomposition):
+    """The node with each choice of price tiers, and then with one kit in use, each with its designs."""
+    (remotes,) = (each for each in decomposition.classes if not each.is_hub)
+    by_tiers = defaultdict(list)
+    for design in designs:
+        units = Counter()
+        for name, (dish, *_) in design.kits.items():
+            station = design.network.stations[name]
+            units[dish] += station.count * ("dish" not in station.owned)
+        by_tiers[tuple(tier_at(counts, units[part]) for part, counts in decomposition.tiers.items())].append(
+            design
+        )
+    for tiers, inside in by_tiers.items():
+        for part, tier in zip(decomposition.tiers, tiers, strict=True):
+            node = node.with_set(("tier", part), (tier,))
+        yield node, inside, not any(tiers)
+        if decomposition.network.kit_limits:
+            taken = [[(each.kits[s.name], each.hpas[s.name]) for s in remotes.stations] for each in inside]
+            kit, hpa = option = taken[-1][-1]
+            number = kit_number(remotes, kit) * len(remotes.kits.hpas) + remotes.kits.hpas.index(hpa)
+            most = decomposition.network.kit_limits["remotes"]
+            kept = [each for each, own in zip(inside, taken, strict=True) if len({*own, option}) <= most]
+            yield node.with_set(("in use", "remotes"), (number,)), kept, not any(tiers)
+
+
+def weighed_nodes(source, extra=10**5, above=1.2):
+    """For some nodes: the knapsack's bound, the design that it gave, and the least of their designs.
+
+    A node of full prices also holds the designs that earn less, which are not among its own here.
+    """
+    problem = linkwright.load(source)
+    search, objective = search_of(problem), str(problem.goal.objective)
+    decomposition, incumbent = search.usage.decomposition, search.incumbent
+    blind = Search(decomposition, search.question, SolveOptions(), 1e-7)
+    blind.incumbent.consider = lambda *_: False
+    for whole in by_node(search, exhaustive.designs(problem))[: 3 * is_a_plain_star(search.usage)]:
+        for node, designs, has_full_prices in parts_of(*whole, decomposition):
+            least = min(each.value(objective) for each in designs)
+            incumbent.value, incumbent.elsewhere = min(above * least, incumbent.ceiling), 0.0
+            found = blind.ascent.best_duals(Open(node, Duals(), 0.0))
+            item = Open(node, found.duals, 0.0, extra=extra, milp_nodes=10**4)
+            bound = search.lister.by_knapsack(item, found.relaxed)
+            yield (
+                bound,
+                incumbent.value,
+                least,
+                len(decomposition.tiers) > 1 or (has_full_prices and bool(decomposition.tiers)),
+            )
+
+
+@pytest.mark.parametrize("first", range(0, 160, 10))
+def test_a_node_is_worth_the_least_of_its_designs(first):
+    nodes = [each for seed in range(first, first + 10) for each in weighed_nodes(source_of(seed))]
+    assert nodes
+    for bound, value, least, holds_more in nodes:
+        assert bound <= least * ROUNDING
+        assert holds_more or (bound, value) == approx((least, least), rel=1e-6)
+
+
+def test_a_short_list_is_bounded_by_what_it_leaves_out(monkeypatch):
+    monkeypatch.setattr("linkwright.synth.search.listing._KNAPSACK_CANDIDATES", 0)
+    nodes = [each for seed in range(30) for each in weighed_nodes(source_of(seed), extra=0)]
+    assert all(bound <= least * ROUNDING for bound, _, least, _ in nodes)
+    assert any(value > 1.001 * least for _, value, least, _ in nodes)
+
+
+def with_a_break(seed):
+    """A dish that two sites or more can have for the price of another."""
+    source = plain_star(seed) | {"minimise": "cost"}
+    rows = [
+        each
+        for each in source["catalogue"]["dishes"]
+        if each["diameter"] in source["stations"]["remotes"]["dish"]
+    ]
+    for each in source["catalogue"]["dishes"]:
+        each.pop("prices", None)
+    cheap, dear = sorted(rows, key=lambda each: each["price"])
+    dear["prices"] = [{"from": 2, "price": cheap["price"]}]
+    return source
+
+
+@pytest.mark.parametrize("seed", range(400, 416))
+def test_a_lower_price_is_had_with_its_count_of_units_and_no_fewer(seed):
+    for bound, _, least, holds_more in weighed_nodes(with_a_break(seed)):
+        assert bound <= least * ROUNDING
+        assert holds_more or bound == approx(least, rel=1e-6)
+
+
+def beaten_by_worse(knapsack):
+    """How many whole choices would be dropped for one that is worth more, and how many for any."""
+    picks, wrongly, dropped = np.array(list(product(*knapsack.candidates))), 0, 0
+    for case in range(0, len(knapsack.start), 1 + len(knapsack.start) // 40):
+        own = picks[knapsack.allowed[case, picks].all(axis=1)]
+        taken = knapsack.start[case] + knapsack.amounts[knapsack.table[case], own].sum(axis=1)
+        traits, worth = (each(taken, np.full(len(own), case)) for each in (knapsack.traits, knapsack.worth))
+        kinds = np.unique(traits[:, 2:], axis=0, return_inverse=True)[1].ravel()
+        beats = (kinds[:, None] == kinds) & (traits[:, None, :2] <= traits[:, :2]).all(axis=2)
+        wrongly += (beats & (worth[:, None] > worth * ROUNDING)).sum()
+        dropped += beats.sum() - len(own)
+    return wrongly, dropped
+
+
+@pytest.mark.parametrize("rule", ["min", "max", "hpa", "count"])
+def test_no_choice_is_dropped_for_one_that_is_worth_more(rule, monkeypatch):
+    counts = []
+    monkeypatch.setattr(
+        "linkwright.synth.knapsack.star.best_packed",
+        lambda knapsack, cutoff, *_: counts.append(beaten_by_worse(knapsack)) or Packed(cutoff, 0),
+    )
+    for seed in range(500, 512):
+        source = with_a_break(seed) if rule == "count" else plain_star(seed) | {"minimise": "bandwidth"}
+        source["stations"]["remotes"].pop("kits", None)
+        outbound = source["carriers"]["out"]
+        outbound |= {"acm": True, "rate": "2 Mbit/s", "symbol_rate": {"min": "1 kbaud"}}
+        outbound |= {"symbol_rate": {rule: "1.1 Mbaud"}} if rule in ("min", "max") else {}
+        source["stations"]["hub"]["hpa"] = "1000 W"
+        if rule == "hpa":
+            loads_w = [each.required_w["hub"] for each in exhaustive.designs(linkwright.load(source))]
+            source["stations"]["hub"]["hpa"] = f"{np.median(loads_w or [1])} W"
+        list(weighed_nodes(source, above=3))
+    wrongly, dropped = np.sum(counts, axis=0)
+    assert wrongly == 0 < dropped
+
+
+@pytest.fixture
+def at_once(monkeypatch):
+    """Every concrete node is a knapsack, however wide. Gives a list with an entry for each."""
+    monkeypatch.setattr("linkwright.synth.search.tree.SMALL_NETWORK_STATIONS", 0)
+    monkeypatch.setattr(
+        Lister,
+        "suits_a_knapsack",
+        lambda self, item: is_a_plain_star(self.usage) and item.node.is_concrete,
+    )
+    calls, weigh = [], Star.weigh
+    monkeypatch.setattr(Star, "weigh", lambda *given: calls.append(0) or weigh(*given))
+    return calls
+
+
+@pytest.mark.parametrize("first", range(200, 280, 10))
+def test_a_search_by_knapsacks_finds_the_best(first, at_once):
+    for seed in range(first, first + 10):
+        exhaustive.assert_equal(source_of(seed))
+    assert at_once
+
+
+@pytest.mark.parametrize("first", range(300, 330, 10))
+def test_a_node_with_too_many_cases_is_left_to_the_model(first, at_once, monkeypatch):
+    monkeypatch.setattr("linkwright.synth.knapsack.cases._MOST_ENTRIES", 0)
+    for seed in range(first, first + 10):
+        exhaustive.assert_equal(source_of(seed))
+    assert at_once
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"carriers.in.contention": 3},
+        {"carriers.out.acm": True, "carriers.out.clear_sky_rate": "8 Mbit/s"},
+        {"carriers.out.acm": True, "carriers.out.power.share": "10 %"},
+        {"carriers.out.acm": True, "carriers.out.symbol_rate": "2 Mbaud"},
+        {"carriers.more": {"from": "hub", "to": "remotes", "rate": "1 Mbit/s", "via": "t"}},
+        {"carriers.more": {"from": "remotes", "to": "hub", "rate": "1 Mbit/s", "via": "t"}},
+        {"limits.bandwidth": "9 MHz"},
+    ],
+)
+def test_a_star_with_anything_more_to_share_is_no_knapsack(changes):
+    problem = linkwright.load(
+        {key: each for key, each in small_network(0, "cost").items() if key != "limits"}
+    )
+    assert is_a_plain_star(search_of(problem).usage)
+    assert not is_a_plain_star(search_of(problem.changed(changes)).usage)
+
+
+@pytest.mark.parametrize("seed", [3074, 3106, 3262])
+def test_knapsacks_and_models_keep_within_each_others_bounds(seed, tmp_path, monkeypatch):
+    problem = linkwright.load(write_mixed_star(tmp_path, seed))
+    alone = optimise(problem.network, problem.goal, SolveOptions(gap=1e-3))
+    monkeypatch.setattr(Lister, "suits_a_knapsack", lambda *_: False)
+    by_models = optimise(problem.network, problem.goal, SolveOptions(gap=1e-3))
+    assert max(alone.bound, by_models.bound) <= min(alone.score, by_models.score) * ROUNDING
+
+
+def test_carriers_that_miss_a_lease_step_by_a_hair_are_proven_to(tmp_path):
+    problem, options = linkwright.load(write_mixed_star(tmp_path, 3090)), SolveOptions(1e-3, most_work=2500)
+    assert optimise(problem.network, problem.goal, options).gap <= options.gap
