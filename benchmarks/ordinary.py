@@ -3,6 +3,7 @@
 import json
 import math
 import random
+from collections.abc import Callable
 from itertools import permutations
 from pathlib import Path
 
@@ -42,16 +43,18 @@ def _dishes_with_breaks(count: int) -> list[dict]:
     ]
 
 
-def _written(path: Path, transponder: dict, stations: dict, carriers: dict, **rest: object) -> Path:
+def _problem(transponder: dict, stations: dict, carriers: dict) -> dict:
     satellite = {"longitude": 113, "transponders": {"t": transponder}}
-    problem = {"satellite": satellite, "stations": stations, "carriers": carriers, **rest}
-    path.write_text(json.dumps(problem))
+    return {"satellite": satellite, "stations": stations, "carriers": carriers}
+
+
+def _written(path: Path, problem: dict, practice: str) -> Path:
+    path.write_text(json.dumps(problem | {"practice": practice}))
     return path
 
 
-def write_mixed_star(folder: Path, seed: int, practice: str = "ideal") -> Path:
+def _mixed_star(dice: random.Random) -> dict:
     """10 to 30 remotes. Kits, ACM, TDMA, lease steps, masks, price breaks and harshness come by chance."""
-    dice = random.Random(seed)
 
     def maybe(chance: float, **entries: object) -> dict:
         return entries if dice.random() < chance else {}
@@ -76,8 +79,77 @@ def write_mixed_star(folder: Path, seed: int, practice: str = "ideal") -> Path:
         stations["remotes"] |= {"dish": {"max": "0.9 m"}, "kits": 1}
         for carrier in carriers.values():
             carrier["availability"] = "99.5 %" if band == "Ka" else "99.95 %"
-    path = folder / f"mixed-{seed}-{practice}.yaml"
-    return _written(path, transponder, stations, carriers, practice=practice, **breaks)
+    return _problem(transponder, stations, carriers) | breaks
+
+
+def write_mixed_star(folder: Path, seed: int, practice: str = "ideal") -> Path:
+    return _written(folder / f"mixed-{seed}-{practice}.yaml", _mixed_star(random.Random(seed)), practice)
+
+
+def _second_group(star: dict, hub: str) -> None:
+    stations, carriers = star["stations"], star["carriers"]
+    sites = stations["remotes"]["sites"]
+    stations["remotes"]["sites"], moved = sites[::2], sites[1::2]
+    stations["others"] = stations["remotes"] | {"sites": moved}
+    carriers["outbound2"] = carriers["outbound"] | {"from": hub, "to": "others", "rate": "3 Mbit/s"}
+    carriers["inbound2"] = carriers["inbound"] | {"from": "others", "to": hub, "rate": "128 kbit/s"}
+
+
+def _second_hub(star: dict, dice: random.Random) -> None:
+    star["stations"]["hub2"] = star["stations"]["hub"] | _place(dice)
+    _second_group(star, "hub2")
+
+
+def _add_carrier(star: dict, name: str, sender: str, receiver: str, rate: str) -> None:
+    availability = star["carriers"]["outbound"]["availability"]
+    star["carriers"][name] = {"from": sender, "to": receiver, "rate": rate, "availability": availability}
+
+
+def _trunk(star: dict, dice: random.Random) -> None:
+    star["stations"]["far"] = _place(dice)
+    _add_carrier(star, "east", "hub", "far", "4 Mbit/s")
+    _add_carrier(star, "west", "far", "hub", "4 Mbit/s")
+
+
+def _own_rates(star: dict, dice: random.Random) -> None:
+    for site in star["stations"]["remotes"]["sites"]:
+        site["inbound.rate"] = f"{dice.choice([64, 128, 256, 512, 1024])} kbit/s"
+
+
+def _clear_sky_rate(star: dict, _: random.Random) -> None:
+    outbound = star["carriers"]["outbound"]
+    outbound |= {"acm": True, "clear_sky_rate": f"{1.5 * float(outbound['rate'].split()[0])} Mbit/s"}
+
+
+def _second_transponder(star: dict, _: random.Random) -> None:
+    transponders = star["satellite"]["transponders"]
+    transponders["u"] = dict(transponders["t"])
+    star["carriers"]["outbound"]["via"], star["carriers"]["inbound"]["via"] = "t", "u"
+
+
+EXTRAS: dict[str, Callable[[dict, random.Random], object]] = {
+    "a second outbound, to half of the sites": lambda star, _: _second_group(star, "hub"),
+    "a second hub, for half of the sites": _second_hub,
+    "a second carrier to every site": lambda star, _: _add_carrier(star, "tv", "hub", "remotes", "3 Mbit/s"),
+    "a two-way trunk from the hub": _trunk,
+    "a carrier between two sites": lambda star, _: _add_carrier(
+        star, "hop", "remotes/s0", "remotes/s1", "128 kbit/s"
+    ),
+    "each site's own rate": _own_rates,
+    "a fixed outbound power": lambda star, dice: star["carriers"]["outbound"].update(
+        power={"share": f"{dice.choice([15, 30])} %"}
+    ),
+    "a clear-sky rate": _clear_sky_rate,
+    "a second transponder": _second_transponder,
+    "no lease price": lambda star, _: star["satellite"]["transponders"]["t"].pop("lease"),
+}
+
+
+def write_star_with(extra: str, folder: Path, seed: int, practice: str = "ideal") -> Path:
+    """That seed's mixed star, with one of `EXTRAS`."""
+    dice = random.Random(seed)
+    EXTRAS[extra](star := _mixed_star(dice), dice)
+    return _written(folder / f"extra-{list(EXTRAS).index(extra)}-{seed}-{practice}.yaml", star, practice)
 
 
 def write_mesh(folder: Path, count: int, seed: int, practice: str = "ideal") -> Path:
@@ -97,4 +169,4 @@ def write_mesh(folder: Path, count: int, seed: int, practice: str = "ideal") -> 
         {"lease_step": "100 kHz"} if seed % 2 else {}
     )
     path = folder / f"mesh-{count}-{seed}-{practice}.yaml"
-    return _written(path, transponder, stations, carriers, practice=practice)
+    return _written(path, _problem(transponder, stations, carriers), practice)

@@ -3,7 +3,7 @@
 from functools import cache
 
 import exhaustive
-from random_problems import awkward, in_the_field, small_network, small_problem, with_services
+from random_problems import awkward, in_the_field, small_network, small_problem, two_outbounds, with_services
 
 import linkwright
 from linkwright.synth.candidates.decomposition import Decomposition
@@ -22,7 +22,8 @@ CHANGES = {
 @cache
 def enumerated(kind, seed):
     """The problem at least cost, and every design of it."""
-    source = (small_problem if kind == "link" else small_network)(seed, "cost")
+    make = small_problem if kind == "link" else small_network
+    source = two_outbounds(seed) if kind == "two outbounds" else make(seed, "cost")
     changed = {"awkward": awkward, "field": in_the_field, "services": with_services}.get(kind)
     problem = linkwright.load(changed(source, seed) if changed else source)
     problem = problem.changed(CHANGES[kind]) if kind in CHANGES else problem

@@ -461,3 +461,23 @@ def plain_star(seed):
     source = make.problem({"t": transponder}, stations, {"out": outbound, "in": inbound}, objective)
     source.pop("limits", None)
     return with_services(source, seed, ["in use", "load", "guard"]) if dice.random() < 0.3 else source
+
+
+def two_outbounds(seed):
+    """A carrier to each of two groups, or two to one group. Mostly one hub's HPA carries both."""
+    make = Maker(seed)
+    dice, stations = make.dice, {"hub": make.place() | make.kit(2, sends=False) | {"lnb": "50 K"}}
+    groups = ["east", "west"] if seed % 3 else ["east"]
+    for group in groups:
+        sites = [{"name": f"s{n}", **make.place(), "count": dice.choice([1, 30])} for n in range(2)]
+        stations[group] = {"sites": sites, **make.kit(2, sends=False), "lnb": "50 K"}
+    carriers = {
+        f"out{number}": make.carrier("hub", groups[-number], 3, (0.5, 1, 2)) | make.maybe(0.4, acm=True)
+        for number in range(2)
+    }
+    if seed % 6 == 0:
+        stations["other"], carriers["out1"]["from"] = stations["hub"] | make.place(), "other"
+    watts = [0.5 * 1.6**each for each in range(12)]
+    make.catalogue["hpas"] = [{"power": f"{each:.3f} W", "price": round(2000 * each)} for each in watts]
+    source = make.problem({"t": make.transponder()}, stations, carriers, "cost")
+    return {key: each for key, each in source.items() if key != "limits"}

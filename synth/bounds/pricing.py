@@ -101,6 +101,31 @@ class SubproblemCosts:
         costs = replace(self, barred=barred)
         return replace(costs, best_hpa=costs._by_kit_and_hpa().min(axis=2))
 
+    def carrying(self, ratings_w: Array, load_w: float) -> "SubproblemCosts":
+        """A hub's, with only the HPAs that suffice for that load."""
+        by_hpa = np.where(ratings_w * SLACK >= load_w, self.by_hpa, np.inf)
+        return replace(self, by_hpa=by_hpa, best_hpa=by_hpa.min(axis=2))
+
+
+@dataclass(frozen=True)
+class Shared:
+    """A node's charges, with some of its broadcast carriers."""
+
+    fixed: float  # what no station's choice changes
+    subproblems: dict[StationClass, SubproblemCosts]
+    loads_w: dict[StationClass, float]  # what those carriers are sure to take of their senders' HPAs
+
+
+@dataclass(frozen=True)
+class AsSwept:
+    """What a sweep took for granted at its best cells.
+
+    Picks that were held to more would hide from the master LP the rows that the sweep's bound ignores.
+    """
+
+    sets: Mapping[str, Indices]  # of kits, for the limited groups
+    loads_w: Mapping[StationClass, float]
+
 
 @dataclass(frozen=True)
 class SubproblemSolution:
@@ -211,21 +236,19 @@ class Pricer:
 
     def shared_charges(
         self, node: Node, duals: Duals, broadcasts: Iterable[BroadcastCarrier]
-    ) -> tuple[float, dict[StationClass, SubproblemCosts]] | None:
-        """What no station's choice changes, and each class's costs, with these of the broadcast carriers.
-
-        None where one of them cannot be sent.
-        """
+    ) -> Shared | None:
+        """None where one of these carriers cannot be sent."""
         fixed = duals.offset
         received: dict[StationClass, Floats] = defaultdict(float)
-        loads_w: dict[StationClass | None, float] = defaultdict(float)
+        loads_w: dict[StationClass, float] = defaultdict(float)
         for broadcast in broadcasts:
             found = self.usage.broadcast(node, broadcast)
             if np.isinf(found.level) or found.least_size > found.most_size * SLACK:
                 return None
             own, per_baud, per_clear_baud = duals.rates(broadcast, found)
             fixed += own
-            loads_w[broadcast.sender] += found.certain(("load", broadcast.sender), found.needed_size)
+            if broadcast.sender is not None:
+                loads_w[broadcast.sender] += found.certain(("load", broadcast.sender), found.needed_size)
             for reception, each in found.receptions.items():
                 charge = per_baud * each.baud + per_clear_baud * each.clear_baud
                 charge = np.where(np.isinf(each.level), np.inf, charge)
@@ -236,26 +259,25 @@ class Pricer:
             costs = self._own_costs(node, duals, station_class)
             if station_class in received:
                 costs = replace(costs, by_kit=costs.by_kit + received[station_class])
-            if load_w := loads_w.get(station_class):
-                by_hpa = np.where(station_class.kits.ratings_w * SLACK >= load_w, costs.by_hpa, np.inf)
-                costs = replace(costs, by_hpa=by_hpa, best_hpa=by_hpa.min(axis=2))
             subproblems[station_class] = costs
         for group, classes in self.limited_classes.items():
             if barred := node.options("barred", group):
                 subproblems |= {each: subproblems[each].without(barred) for each in classes}
-        return fixed, subproblems
+        return Shared(fixed, subproblems, loads_w)
 
     def price(
-        self, node: Node, duals: Duals, cutoff: float, sets: Mapping[str, Indices] | None = None
+        self, node: Node, duals: Duals, cutoff: float, swept: AsSwept | None = None
     ) -> SubproblemSolution | float:
         """Only the bound, where that reaches `cutoff`.
 
-        With `sets` of kits for the limited groups to start from, their limits add nothing to the bound.
+        In a cell that was `swept`, the limits on kits add nothing to the bound.
         """
         shared = self.shared_charges(node, duals, self.decomposition.broadcasts)
         if shared is None:
             return np.inf
-        (bound, subproblems), kit, hpa = shared, {}, {}
+        bound, subproblems, kit, hpa = shared.fixed, shared.subproblems, {}, {}
+        for hub, load_w in {**shared.loads_w, **(swept.loads_w if swept else {})}.items():
+            subproblems[hub] = subproblems[hub].carrying(hub.kits.ratings_w, load_w)
         for station_class, subproblem in subproblems.items():
             total, rows = subproblem.totals(), np.arange(len(station_class.stations))
             kit[station_class] = chosen = total.argmin(axis=1)
@@ -268,13 +290,13 @@ class Pricer:
                 break
             costs = np.concatenate([subproblems[each].options() for each in classes])
             in_use = node.options("in use", group)
-            if sets is None:
+            if swept is None:
                 no_charge = np.zeros((1, costs.shape[1], len(costs)))
                 standards[group] = take(
                     self._standardisers[group].solve(costs, no_charge, _ROUNDS, in_use), 0
                 )
                 bound += float(standards[group].bound)
-            opened = standards[group].opened if sets is None else sets[group]
+            opened = standards[group].opened if swept is None else swept.sets[group]
             chosen = p_median.choices(costs.reshape(len(costs), -1), opened, in_use)
             ends = np.cumsum([len(station_class.stations) for station_class in classes])[:-1]
             for station_class, own in zip(classes, np.split(chosen, ends), strict=True):

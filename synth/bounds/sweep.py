@@ -13,7 +13,7 @@ import numpy as np
 from linkwright.models.maths.arrays import Array, Flags, Indices, from_db
 from linkwright.synth.bounds.cells import Cells
 from linkwright.synth.bounds.p_median import Standardiser
-from linkwright.synth.bounds.pricing import Duals, Pricer, SubproblemCosts
+from linkwright.synth.bounds.pricing import AsSwept, Duals, Pricer, SubproblemCosts
 from linkwright.synth.bounds.receivers import (
     Symbols,
     cheapest_within_reach,
@@ -42,7 +42,7 @@ class Swept:
     grids: Grids
     value: float
     point: Node
-    sets: Mapping[str, Indices]  # of kits, for the limited groups there
+    granted: AsSwept
 
     @property
     def bound(self) -> float:
@@ -90,6 +90,7 @@ class _Sheet:
         self.charges = np.where(beyond, np.inf, own)
         self._received: dict[Reception, Array] = {}
         self._needed_size = np.zeros_like(lows)
+        self._load_w: Array | None = None  # on the sender's HPA, where this sheet pays for that
         self._estimates: Array | None = None  # under a limit on kits, the charges of the probed cells
         self._sets: dict[str, tuple[Indices, Indices]] = {}
 
@@ -111,12 +112,19 @@ class _Sheet:
         self._received[reception] = paid
         self.charges += paid
 
-    def add_sender(self, sender: StationClass, costs: SubproblemCosts) -> None:
-        """After the receivers. Its HPA must carry what the cell is sure to take."""
+    def _own_load_w(self) -> Array:
+        """After the receivers: what each cell is sure to take of the sender's HPA."""
+        load_w = self._sizing.certain(("load", self.broadcast.sender), self._needed_size)
+        return np.broadcast_to(load_w, self.charges.shape)
+
+    def least_load_w(self) -> float:
+        return float(self._own_load_w().min(initial=np.inf, where=self.charges < np.inf))
+
+    def add_sender(self, sender: StationClass, costs: SubproblemCosts, other_load_w: float) -> None:
         by_hpa = np.append(costs.options()[0].min(axis=0), np.inf)
-        load_w = self._sizing.certain(("load", sender), self._needed_size)
+        self._load_w = self._own_load_w() + other_load_w
         self.charges += np.minimum.accumulate(by_hpa[::-1])[::-1][
-            np.searchsorted(sender.kits.ratings_w * SLACK, load_w)
+            np.searchsorted(sender.kits.ratings_w * SLACK, self._load_w)
         ]
 
     def add_kit_limit(
@@ -161,6 +169,10 @@ class _Sheet:
 
     def sets(self, row: int, column: int) -> dict[str, Indices]:
         return {group: opened[of_cell[row, column]] for group, (opened, of_cell) in self._sets.items()}
+
+    def loads_w(self, row: int, column: int) -> dict[StationClass, float]:
+        sender, load_w = self.broadcast.sender, self._load_w
+        return {} if sender is None or load_w is None else {sender: float(load_w[row, column])}
 
 
 class Sweeper:
@@ -212,7 +224,7 @@ class Sweeper:
         others = [each for each in self.usage.decomposition.broadcasts if each not in grids]
         if (shared := self.pricer.shared_charges(node, duals, others)) is None:
             return np.inf, []
-        rest, subproblems = shared
+        rest, subproblems = shared.fixed, shared.subproblems
         left, sheets = (
             dict(subproblems),
             {each: _Sheet(self.usage, node, duals, each, grids[each]) for each in grids},
@@ -221,8 +233,12 @@ class Sweeper:
             for reception in broadcast.receptions:
                 sheet.add_receivers(reception, left.pop(reception.station_class))
         for broadcast, sheet in sheets.items():
-            if broadcast.sender in left:
-                sheet.add_sender(broadcast.sender, left.pop(broadcast.sender))
+            if (hub := broadcast.sender) in left:
+                beside = (each for key, each in sheets.items() if key.sender is hub and each is not sheet)
+                other_load_w = shared.loads_w.get(hub, 0.0) + sum(each.least_load_w() for each in beside)
+                sheet.add_sender(hub, left.pop(hub), other_load_w)
+        for hub in shared.loads_w.keys() & left.keys():
+            left[hub] = left[hub].carrying(hub.kits.ratings_w, shared.loads_w[hub])
         rest += sum(each.totals().min(axis=1).sum() for each in left.values())
         for group, (broadcast, standardiser) in self._limited.items():
             sheet, elsewhere = (
@@ -242,17 +258,19 @@ class Sweeper:
         least = [float(each.charges.min()) for each in sheets]
         if (bound := rest + sum(least)) == np.inf:
             return None
-        raised, point, value, sets = {}, node, bound, dict[str, Indices]()
+        raised, point, value = {}, node, bound
+        sets, loads_w = dict[str, Indices](), dict[StationClass, float]()
         for sheet, own in zip(sheets, least, strict=True):
             raised[sheet.broadcast] = cells = sheet.cells.raised(sheet.charges + (bound - own))
             row, column, charge = sheet.most_promising(cells.bounds < cutoff)
-            value, sets = value + charge - own, sets | sheet.sets(row, column)
+            value += charge - own
+            sets, loads_w = sets | sheet.sets(row, column), loads_w | sheet.loads_w(row, column)
             carried = self.usage.broadcasters[sheet.broadcast]
             # Two carriers of one TDMA pool may not agree on its MODCOD.
             if sheet.broadcast.carrier.acm or cells.modcods[row] in point.sets[carried.modcod_key]:
                 span = float(cells.edges[column]), float(cells.edges[column + 1])
                 point = _narrowed(point, carried, cells.modcods[row : row + 1], span)
-        return Swept(raised, value, point, sets)
+        return Swept(raised, value, point, AsSwept(sets, loads_w))
 
     def zoomed(self, node: Node, grids: Grids, focus: float) -> list[Node]:
         """The node in parts, where the cells below `focus` are few enough to be cut much finer alone."""

@@ -59,7 +59,7 @@ class Ascent:
         if swept is None or swept.bound >= cutoff:
             return math.inf if swept is None else swept.bound
         for point in (swept.point, node):
-            if not isinstance(relaxed := self.pricer.price(point, duals, math.inf, swept.sets), float):
+            if not isinstance(relaxed := self.pricer.price(point, duals, math.inf, swept.granted), float):
                 return Priced(swept.bound, swept.value, point, relaxed, duals, swept.grids)
         return math.inf
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from enumerated_nodes import ROUNDING, blind_search, by_node, enumerated, search_of
-from ordinary import write_mixed_star
+from ordinary import write_mixed_star, write_star_with
 from random_problems import small_network
 
 import linkwright
@@ -25,6 +25,7 @@ CASES = [
     *(("one kit", seed) for seed in (0, 1, 2, 4, 8, 15, 36)),
     *(("masked", seed) for seed in (10, 13, 20, 22, 31)),
     *(("services", seed) for seed in (1, 3, 8, 10, 66)),
+    *(("two outbounds", seed) for seed in (1, 3, 4, 5, 7, 10, 11, 18)),
 ]
 each_case = pytest.mark.parametrize(("kind", "seed"), CASES)
 
@@ -182,6 +183,11 @@ def test_a_rebate_toward_a_price_break_lifts_no_cell_above_its_own_pricing(seed,
         if cells.edges[column] < cells.edges[column + 1]:
             priced = search.pricer.price(point, duals, math.inf)
             assert rest + sheet.charges[0, column] <= getattr(priced, "bound", priced) * ROUNDING
+
+
+def test_a_hub_with_two_outbounds_is_proven_without_cutting_their_levels_to_slivers(tmp_path):
+    problem = linkwright.load(write_star_with("a second outbound, to half of the sites", tmp_path, 3011))
+    assert optimise(problem.network, problem.goal, SolveOptions(1e-3, most_work=600)).gap <= 1e-3
 
 
 def test_common_kits_with_price_breaks_prove_no_bound_that_a_design_beats(tmp_path):
