@@ -481,3 +481,21 @@ def two_outbounds(seed):
     make.catalogue["hpas"] = [{"power": f"{each:.3f} W", "price": round(2000 * each)} for each in watts]
     source = make.problem({"t": make.transponder()}, stations, carriers, "cost")
     return {key: each for key, each in source.items() if key != "limits"}
+
+
+def star_with_a_hop(seed):
+    """One site of a group with few kits sends to another, which makes one of the two a hub of the search."""
+    make = Maker(seed)
+    sites = [
+        {"name": f"s{n}", **make.place(), "count": make.dice.choice([1, 1, 5]) if n == 2 else 1}
+        for n in range(3)
+    ]
+    remotes = {"sites": sites, **make.kit(2, sends=False), "lnb": "50 K", "kits": make.dice.choice([1, 2])}
+    stations = {"hub": make.place() | make.kit(1, sends=False) | {"lnb": "50 K"}, "remotes": remotes}
+    carriers = {
+        "out": make.carrier("hub", "remotes", 2, (0.5, 1)),
+        "in": make.carrier("remotes", "hub", 2, (0.128,)),
+        "hop": make.carrier("remotes/s0", ["remotes/s1"], 1, (0.064, 0.25)),
+    }
+    source = make.problem({"t": make.transponder()}, stations, carriers, "cost")
+    return {key: each for key, each in source.items() if key != "limits"}

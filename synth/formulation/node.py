@@ -8,9 +8,10 @@ from typing import Any, Literal
 import numpy as np
 
 from linkwright.models.maths.arrays import Flags
+from linkwright.models.system.equipment import Hpa
 from linkwright.models.system.network import Network
 from linkwright.synth.candidates.decomposition import Decomposition, StationClass, offered, pool_of
-from linkwright.synth.candidates.kits import Kit
+from linkwright.synth.candidates.kits import Kit, Kits
 from linkwright.synth.candidates.required_power import Choice
 
 # A decision or a resource: its kind, and the hub, carrier, part, pool or measure that it belongs to.
@@ -102,6 +103,33 @@ def has_too_many_kits(node: Node, decomposition: Decomposition) -> bool:
         if len({hub.kits.kit(left[0]) for hub, left in members if len(left) == 1}) > most:
             return True
     return False
+
+
+def _option_like(option: tuple[Kit, Hpa | None], kits: Kits) -> int | None:
+    """The number that those kits have for a kit with an HPA, if they have it."""
+    kit, hpa = option
+    number = next((each for each in range(len(kits.dish)) if kits.kit(each) == kit), None)
+    return None if number is None or hpa not in kits.hpas else number * len(kits.hpas) + kits.hpas.index(hpa)
+
+
+def with_hub_sites_in_use(node: Node, decomposition: Decomposition) -> Node | None:
+    """A site that is a hub counts against its group's limit once it has one kit and one HPA left.
+
+    None where that makes too many.
+    """
+    for group, most in decomposition.network.kit_limits.items():
+        members = [each for each in decomposition.classes if each.stations[0].group == group]
+        remotes = next((each for each in members if not each.is_hub), None)
+        in_use = node.options("in use", group)
+        for hub in (each for each in members if each.is_hub):
+            kits, hpas = node.sets["kit", hub], node.sets["hpa", hub]
+            if remotes and len(kits) == len(hpas) == 1:
+                option = _option_like(hub.kits.with_hpa(kits[0], hpas[0]), remotes.kits)
+                if option is not None and option not in in_use:
+                    node = node.with_set(("in use", group), in_use := (*in_use, option))
+        if len(in_use) > most:
+            return None
+    return node
 
 
 def hub_kits_in(decomposition: Decomposition, nodes: Sequence[Node]) -> HubKits:

@@ -93,7 +93,7 @@ class Splitter:
         if master:
             found += [*self.lease_steps(master.amounts()), *self._options_in_use(master)]
         for hub in self.usage.decomposition.hubs:
-            found += [*self._hub_kit(hub), *self._hub_hpa(hub)]
+            found += [*self._hub_kit(hub), *self._hub_hpa(hub), *self._hpa_to_count(hub)]
         return sorted(found, key=lambda split: -split.slack)
 
     @property
@@ -127,13 +127,23 @@ class Splitter:
                     values = sizes
                 slack = slack or _FREE_PART_YIELD * self.unpriced
                 lower = _below_median(values[left])
-                if not hub.is_merged:
+                if kind != "upc" and self._chooses_soundly(hub):
                     # Its receiving is priced truly, so cut at its choice: only its sending is flattered.
                     chosen = values[self.assignment.kit[hub][0]]
                     lower = (
                         values[left] <= chosen if chosen < values[left].max() else values[left] < chosen
                     ).tolist()
                 yield Split("kit", slack, _halves(self.node, ("kit", hub), lower))
+
+    def _chooses_soundly(self, hub: StationClass) -> bool:
+        """Whether it weighs its kits against most of the carriers that it receives."""
+        received = (
+            len(each.carriers)
+            for owner in self.usage.decomposition.classes
+            for each in owner.dedicated_carriers
+            if hub in each.receivers
+        )
+        return not hub.is_merged and 2 * len(hub.dedicated_carriers) >= sum(received)
 
     def _upc_slack(self, hub: StationClass, range_db: float) -> float:
         """The relaxation grants the widest range of power control without the HPA that it takes."""
@@ -150,6 +160,14 @@ class Splitter:
         for number, measure in enumerate(self.usage.measures):
             if measure.name.endswith(ending):
                 yield self.duals.of.get(("measure", number), 0.0)
+
+    def _hpa_to_count(self, hub: StationClass) -> Iterator[Split]:
+        """A site that is a hub counts against its group's `kits` only once its HPA too is chosen."""
+        is_limited = hub.stations[0].group in self.usage.decomposition.network.kit_limits
+        if is_limited and len(self.node.sets["kit", hub]) == 1 < len(left := self.node.sets["hpa", hub]):
+            last = np.clip(self.assignment.hpa[hub][0], left[0], left[-2])
+            nodes = _halves(self.node, ("hpa", hub), (np.array(left) <= last).tolist())
+            yield Split("hpa", _OPTION_YIELD * self.unpriced, nodes, milp_settles_it=True)
 
     def _hub_hpa(self, hub: StationClass) -> Iterator[Split]:
         left = self.node.sets["hpa", hub]

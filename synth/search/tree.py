@@ -23,7 +23,13 @@ from linkwright.synth.formulation.assignments import (
     activities_of,
     refine,
 )
-from linkwright.synth.formulation.node import HubKits, Node, has_too_many_kits, parted_around
+from linkwright.synth.formulation.node import (
+    HubKits,
+    Node,
+    has_too_many_kits,
+    parted_around,
+    with_hub_sites_in_use,
+)
 from linkwright.synth.formulation.resources import Usage
 from linkwright.synth.formulation.solutions import Solution
 from linkwright.synth.search.ascent import Ascent, Priced
@@ -181,9 +187,10 @@ class Search:
         self.visits += 1
         if item.bound >= self.cutoff:
             return self._close(item.bound)
-        if has_too_many_kits(item.node, self.usage.decomposition):
+        node = with_hub_sites_in_use(item.node, self.usage.decomposition)
+        if node is None or has_too_many_kits(node, self.usage.decomposition):
             return []
-        node, closed = within_whole_steps(self.usage, item.node, self.cutoff)
+        node, closed = within_whole_steps(self.usage, node, self.cutoff)
         if (node := node and with_least_bursts(self.usage, node)) is None:
             return self._close(closed)
         item = self._trimmed(item, node, closed)
