@@ -471,6 +471,7 @@ def two_outbounds(seed):
     for group in groups:
         sites = [{"name": f"s{n}", **make.place(), "count": dice.choice([1, 30])} for n in range(2)]
         stations[group] = {"sites": sites, **make.kit(2, sends=False), "lnb": "50 K"}
+    stations["east"] |= {"kits": 1} if seed % 5 == 0 else {}
     carriers = {
         f"out{number}": make.carrier("hub", groups[-number], 3, (0.5, 1, 2)) | make.maybe(0.4, acm=True)
         for number in range(2)

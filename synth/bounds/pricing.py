@@ -101,6 +101,14 @@ class SubproblemCosts:
         costs = replace(self, barred=barred)
         return replace(costs, best_hpa=costs._by_kit_and_hpa().min(axis=2))
 
+    def scaled(self, part: float) -> "SubproblemCosts":
+        """`part` is above zero."""
+        if part == 1:
+            return self
+        return replace(
+            self, by_kit=part * self.by_kit, by_hpa=part * self.by_hpa, best_hpa=part * self.best_hpa
+        )
+
     def carrying(self, ratings_w: Array, load_w: float) -> "SubproblemCosts":
         """A hub's, with only the HPAs that suffice for that load."""
         by_hpa = np.where(ratings_w * SLACK >= load_w, self.by_hpa, np.inf)

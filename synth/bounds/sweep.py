@@ -30,6 +30,7 @@ Grids = Mapping[BroadcastCarrier, Cells]
 
 _COLUMNS, _ADAPTIVE_COLUMNS = 512, 64
 _NARROWEST = 1 + 1e-4  # span that is worth a sweep
+_NARROWEST_SECOND = 1.3  # of a second carrier to the same receivers, whose sweep weakens the first's
 _WORTH_A_ZOOM = 1.2  # the least ratio of a span's ends
 _PROBES, _WORTH_A_PROBE = 12, 0.1  # how many, and up to what part above the least bound
 _ONE_ROW = np.zeros(1, int)
@@ -62,6 +63,18 @@ def _narrowed(node: Node, carried: Broadcaster, modcods: Indices, span: tuple[fl
     return (
         node if carried.broadcast.carrier.acm else node.with_set(carried.modcod_key, tuple(modcods.tolist()))
     )
+
+
+def _part_of(reception: Reception, grids: Grids) -> float:
+    """Of its receivers' costs, which the swept carriers that they hear share out.
+
+    Any parts that add up to 1 give a bound. By rate, each carrier finds about the same dish worth its price.
+    """
+    carriers = {
+        each: each.broadcast.carrier for each in reception.station_class.receptions if each.broadcast in grids
+    }
+    rates = {key: each.rate_bit_s or each.clear_sky_rate_bit_s or 1.0 for key, each in carriers.items()}
+    return rates[reception] / sum(rates.values())
 
 
 class _Sheet:
@@ -177,33 +190,34 @@ class _Sheet:
 
 class Sweeper:
     def __init__(self, pricer: Pricer) -> None:
-        """Of the carriers that a class receives only the first is swept, so that the bounds add up."""
         self.pricer, self.usage = pricer, pricer.usage
-        self._carried: list[Broadcaster] = []
-        hears: dict[StationClass, BroadcastCarrier] = {}
+        self._narrowest: dict[Broadcaster, float] = {}  # for each carrier that may be swept
+        hears: dict[StationClass, BroadcastCarrier] = {}  # the first of those
         for broadcast, carried in self.usage.broadcasters.items():
             receivers = [each.station_class for each in broadcast.receptions]
-            if hears.keys().isdisjoint(receivers) and not (broadcast.carrier.acm and broadcast.carrier.power):
-                self._carried.append(carried)
-                hears |= dict.fromkeys(receivers, broadcast)
+            if not (broadcast.carrier.acm and broadcast.carrier.power):
+                self._narrowest[carried] = (
+                    _NARROWEST if hears.keys().isdisjoint(receivers) else _NARROWEST_SECOND
+                )
+                hears = dict.fromkeys(receivers, broadcast) | hears
         self._limited: dict[str, tuple[BroadcastCarrier, Standardiser]] = {}
         for group, classes in pricer.limited_classes.items():
             heard, *others = {hears.get(each) for each in classes}
             if heard is None or others:
-                self._carried = []  # only pricing can bound this group
+                self._narrowest = {}  # only pricing can bound this group
             else:
                 self._limited[group] = heard, Standardiser(self.usage.decomposition.network.kit_limits[group])
 
     def grids(self, node: Node, inherited: Grids) -> Grids:
         """For the carriers that still have a choice worth sweeping."""
         found = {}
-        for carried in self._carried:
+        for carried, narrowest in self._narrowest.items():
             broadcast, modcods, span = (
                 carried.broadcast,
                 _modcods(node, carried),
                 node.span(carried.level_key),
             )
-            if len(modcods) == 1 and span[1] < span[0] * _NARROWEST:
+            if len(modcods) == 1 and span[1] < span[0] * narrowest:
                 continue
             if broadcast in inherited and not inherited[broadcast].end_below(span[0]):
                 found[broadcast] = inherited[broadcast].within(modcods, span, _columns(broadcast))
@@ -229,9 +243,13 @@ class Sweeper:
             dict(subproblems),
             {each: _Sheet(self.usage, node, duals, each, grids[each]) for each in grids},
         )
+        parts: dict[Reception, SubproblemCosts] = {}
         for broadcast, sheet in sheets.items():
             for reception in broadcast.receptions:
-                sheet.add_receivers(reception, left.pop(reception.station_class))
+                receivers = reception.station_class
+                parts[reception] = subproblems[receivers].scaled(_part_of(reception, grids))
+                sheet.add_receivers(reception, parts[reception])
+                left.pop(receivers, None)
         for broadcast, sheet in sheets.items():
             if (hub := broadcast.sender) in left:
                 beside = (each for key, each in sheets.items() if key.sender is hub and each is not sheet)
@@ -248,7 +266,8 @@ class Sweeper:
             bounds = np.maximum(sheet.cells.bounds, sheet.charges + rest + elsewhere)
             if (least := bounds.min()) < cutoff:
                 wanted = (bounds <= least + _WORTH_A_PROBE * abs(least)) & (bounds < cutoff)
-                costs = {each: subproblems[each] for each in self.pricer.limited_classes[group]}
+                heard = {each.station_class: parts[each] for each in broadcast.receptions}
+                costs = {each: heard[each] for each in self.pricer.limited_classes[group]}
                 sheet.add_kit_limit(group, standardiser, costs, wanted, node.options("in use", group))
         return rest, list(sheets.values())
 

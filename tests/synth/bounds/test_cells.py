@@ -25,7 +25,7 @@ CASES = [
     *(("one kit", seed) for seed in (0, 1, 2, 4, 8, 15, 36)),
     *(("masked", seed) for seed in (10, 13, 20, 22, 31)),
     *(("services", seed) for seed in (1, 3, 8, 10, 66)),
-    *(("two outbounds", seed) for seed in (1, 3, 4, 5, 7, 10, 11, 18)),
+    *(("two outbounds", seed) for seed in (1, 3, 4, 5, 7, 10, 11, 15, 18, 21, 45)),
 ]
 each_case = pytest.mark.parametrize(("kind", "seed"), CASES)
 
@@ -185,8 +185,11 @@ def test_a_rebate_toward_a_price_break_lifts_no_cell_above_its_own_pricing(seed,
             assert rest + sheet.charges[0, column] <= getattr(priced, "bound", priced) * ROUNDING
 
 
-def test_a_hub_with_two_outbounds_is_proven_without_cutting_their_levels_to_slivers(tmp_path):
-    problem = linkwright.load(write_star_with("a second outbound, to half of the sites", tmp_path, 3011))
+@pytest.mark.parametrize(
+    "extra", ["a second outbound, to half of the sites", "a second carrier to every site"]
+)
+def test_two_outbounds_are_proven_without_cutting_their_levels_to_slivers(extra, tmp_path):
+    problem = linkwright.load(write_star_with(extra, tmp_path, 3011))
     assert optimise(problem.network, problem.goal, SolveOptions(1e-3, most_work=600)).gap <= 1e-3
 
 
