@@ -7,14 +7,14 @@ from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
-from ordinary import write_mesh, write_mixed_star
+from ordinary import EXTRAS, write_mesh, write_mixed_star, write_star_with
 from stars import HZ_PER_SITE, OPERATING_LIMITS, write_star
 from timing import Run, heading, in_process, run_once, show, show_time
 
 NEARLY_FULL_HZ_PER_SITE = 215e3  # the open design leases 258 kHz a site
 WIDEST_TRANSPONDER_HZ = 5e9
 MIXED_STARS, FIELD_STARS, FEASIBLE_STARS, MESHES = 45, 15, 5, 6
-MAXIMISED_MESHES, RUNS_TO_A_PEER = 3, 8
+MAXIMISED_MESHES, STARS_TO_AN_EXTRA, RUNS_TO_A_PEER = 3, 5, 8
 COST_ALLOWED = 1.25  # times the least, when something else is maximised
 
 
@@ -85,6 +85,15 @@ class Networks:
             )
             run = self.designed(mesh, peers=10 * peer.seconds / self.peer.seconds)
             show("the same, to its time limit", run, peer, "2 % in 10", outcome(run))
+
+    def with_extras(self) -> None:
+        seeds = range(self.seed, self.seed + STARS_TO_AN_EXTRA)
+        for extra in EXTRAS:
+            runs, peer = self._beside_the_peer(
+                self.designed(write_star_with(extra, self.folder, seed)) for seed in seeds
+            )
+            note = f"up to {max(run.seconds for run in runs) / peer.seconds:.1f}; {proven(runs)}"
+            show(f"mixed stars with {extra}", middle(runs), peer, "", note)
 
     def star(self, count: int, hertz_per_site: float = HZ_PER_SITE, later: int = 0) -> Path:
         return write_star(

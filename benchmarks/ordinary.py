@@ -1,4 +1,7 @@
-"""Seeded networks of an everyday size: stars with any mix of what couples their sites, and full meshes."""
+"""Seeded networks of an everyday size: stars with any mix of what couples their sites, and full meshes.
+
+A star may also have one of the things that take a real network beyond a plain star.
+"""
 
 import json
 import math

@@ -5,7 +5,7 @@ its receivers have the most. Here each cell pays for what its receivers get.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -63,18 +63,6 @@ def _narrowed(node: Node, carried: Broadcaster, modcods: Indices, span: tuple[fl
     return (
         node if carried.broadcast.carrier.acm else node.with_set(carried.modcod_key, tuple(modcods.tolist()))
     )
-
-
-def _part_of(reception: Reception, grids: Grids) -> float:
-    """Of its receivers' costs, which the swept carriers that they hear share out.
-
-    Any parts that add up to 1 give a bound. By rate, each carrier finds about the same dish worth its price.
-    """
-    carriers = {
-        each: each.broadcast.carrier for each in reception.station_class.receptions if each.broadcast in grids
-    }
-    rates = {key: each.rate_bit_s or each.clear_sky_rate_bit_s or 1.0 for key, each in carriers.items()}
-    return rates[reception] / sum(rates.values())
 
 
 class _Sheet:
@@ -200,13 +188,19 @@ class Sweeper:
                     _NARROWEST if hears.keys().isdisjoint(receivers) else _NARROWEST_SECOND
                 )
                 hears = dict.fromkeys(receivers, broadcast) | hears
-        self._limited: dict[str, tuple[BroadcastCarrier, Standardiser]] = {}
+        self._limited: dict[tuple[str, BroadcastCarrier], Standardiser] = {}
+        self._needed: list[BroadcastCarrier] = []  # without whose cells a limited group has no bound
         for group, classes in pricer.limited_classes.items():
             heard, *others = {hears.get(each) for each in classes}
             if heard is None or others:
                 self._narrowest = {}  # only pricing can bound this group
-            else:
-                self._limited[group] = heard, Standardiser(self.usage.decomposition.network.kit_limits[group])
+                continue
+            self._needed.append(heard)
+            for broadcast in self.usage.broadcasters:
+                if {each.station_class for each in broadcast.receptions}.issuperset(classes):
+                    self._limited[group, broadcast] = Standardiser(
+                        self.usage.decomposition.network.kit_limits[group]
+                    )
 
     def grids(self, node: Node, inherited: Grids) -> Grids:
         """For the carriers that still have a choice worth sweeping."""
@@ -223,7 +217,7 @@ class Sweeper:
                 found[broadcast] = inherited[broadcast].within(modcods, span, _columns(broadcast))
             elif ends := self._useful_levels(node, carried):
                 found[broadcast] = Cells.over(modcods, span, *ends, _columns(broadcast))
-        return found if all(broadcast in found for broadcast, _ in self._limited.values()) else {}
+        return found if all(broadcast in found for broadcast in self._needed) else {}
 
     def _useful_levels(self, node: Node, carried: Broadcaster) -> tuple[float, float] | None:
         required, (low, high) = carried.required(node), node.span(carried.level_key)
@@ -232,6 +226,25 @@ class Sweeper:
         most = max(each.max(initial=0.0, where=each < np.inf) for each in shares)
         high = min(high, most, carried.ceilings(required).max())
         return (low, high) if 0 < low < high else None
+
+    def _part(
+        self, node: Node, reception: Reception, costs: SubproblemCosts, grids: Grids
+    ) -> SubproblemCosts:
+        """Of its receivers' costs, which the swept carriers that they hear share out.
+
+        Any parts that add up to 1 give a bound. By rate, each finds about the same dish worth its price.
+        """
+        receivers = reception.station_class
+        carriers = {each: each.broadcast.carrier for each in receivers.receptions if each.broadcast in grids}
+        rates = {key: each.rate_bit_s or each.clear_sky_rate_bit_s or 1.0 for key, each in carriers.items()}
+        for other in (each for each in carriers if each is not reception):
+            levels = (
+                self.usage.broadcast(node, other.broadcast)
+                .receptions[other]
+                .level[:, receiving_chain(receivers)]
+            )
+            costs = replace(costs, by_kit=np.where(levels < np.inf, costs.by_kit, np.inf))
+        return costs.scaled(rates[reception] / sum(rates.values()))
 
     def _sheets(self, node: Node, duals: Duals, grids: Grids, cutoff: float) -> tuple[float, list[_Sheet]]:
         """With the charges that no cell changes. There are none where the node has no design."""
@@ -247,7 +260,7 @@ class Sweeper:
         for broadcast, sheet in sheets.items():
             for reception in broadcast.receptions:
                 receivers = reception.station_class
-                parts[reception] = subproblems[receivers].scaled(_part_of(reception, grids))
+                parts[reception] = self._part(node, reception, subproblems[receivers], grids)
                 sheet.add_receivers(reception, parts[reception])
                 left.pop(receivers, None)
         for broadcast, sheet in sheets.items():
@@ -258,7 +271,9 @@ class Sweeper:
         for hub in shared.loads_w.keys() & left.keys():
             left[hub] = left[hub].carrying(hub.kits.ratings_w, shared.loads_w[hub])
         rest += sum(each.totals().min(axis=1).sum() for each in left.values())
-        for group, (broadcast, standardiser) in self._limited.items():
+        for (group, broadcast), standardiser in self._limited.items():
+            if broadcast not in sheets:
+                continue
             sheet, elsewhere = (
                 sheets[broadcast],
                 sum(each.charges.min() for each in sheets.values() if each.broadcast is not broadcast),
@@ -283,7 +298,7 @@ class Sweeper:
             raised[sheet.broadcast] = cells = sheet.cells.raised(sheet.charges + (bound - own))
             row, column, charge = sheet.most_promising(cells.bounds < cutoff)
             value += charge - own
-            sets, loads_w = sets | sheet.sets(row, column), loads_w | sheet.loads_w(row, column)
+            sets, loads_w = sheet.sets(row, column) | sets, loads_w | sheet.loads_w(row, column)
             carried = self.usage.broadcasters[sheet.broadcast]
             # Two carriers of one TDMA pool may not agree on its MODCOD.
             if sheet.broadcast.carrier.acm or cells.modcods[row] in point.sets[carried.modcod_key]:

@@ -193,6 +193,12 @@ def test_two_outbounds_are_proven_without_cutting_their_levels_to_slivers(extra,
     assert optimise(problem.network, problem.goal, SolveOptions(1e-3, most_work=600)).gap <= 1e-3
 
 
+def test_one_kit_holds_for_each_of_two_carriers_to_its_group(tmp_path):
+    path = write_star_with("a second carrier to every site", tmp_path, 3000)
+    problem = linkwright.load(path, {"stations.remotes.dish.max": "4.5 m"})
+    assert optimise(problem.network, problem.goal, SolveOptions(1e-3, most_work=500)).gap <= 1e-3
+
+
 def test_common_kits_with_price_breaks_prove_no_bound_that_a_design_beats(tmp_path):
     """The cheaper design was found with every hub kit open, and its cost is its own budget's."""
     problem = linkwright.load(write_mixed_star(tmp_path, 2009), {"minimise": "equipment_cost"})
