@@ -20,6 +20,7 @@ MOST_LEASED: Key = ("most leased", None)
 # What bandwidth and power are charged together, against the lease's price; and bandwidth's part of that.
 _SCARCITIES, _LEANINGS = (0.25, 0.6, 1.0, 1.5, 3.0, 30.0), np.linspace(0, 1, 9)
 _UNPRICED_LEASE = 0.3  # of the objective: what a lease with no price is taken to be worth
+_SCARCE = 2.0  # times its price. A full transponder's duals pass that, and are then the better guide
 _STEEP = 1e3  # times the objective, for passing a row by its own size
 _ROUNDING = 2e-7  # by which the carriers may pass their lease
 
@@ -64,7 +65,6 @@ class Amounts:
         """As [amount, set]. The first set follows `duals`. Any that are not below zero would give a bound."""
         objective, hertz_per_share = self.scope.objective().amounts, self._hertz_per_share
         lease_price, own = objective["leased", self.transponder], defaultdict(float, duals.of)
-        worth = lease_price or _UNPRICED_LEASE * scale / self.scope.amounts["leased", self.transponder].size
 
         def at(per_hz: float, per_power_hz: float, per_watt: float) -> dict[Key, float]:
             both = per_hz + per_power_hz
@@ -80,6 +80,8 @@ class Amounts:
 
         per_share = max(own[self.share[0]] - objective[self.share[0]], 0.0)
         pairs = [(max(own[self.allocated[0]], 0.0), per_share / hertz_per_share)]
+        worth = lease_price or _UNPRICED_LEASE * scale / self.scope.amounts["leased", self.transponder].size
+        worth = sum(pairs[0]) if sum(pairs[0]) > _SCARCE * worth else worth
         pairs += [
             (worth * each * part, worth * each * (1 - part)) for each, part in product(_SCARCITIES, _LEANINGS)
         ]

@@ -48,6 +48,10 @@ class Open:
         return replace(self, extra=extra, milp_nodes=min(_MORE_MILP_NODES * self.milp_nodes, 10**9))
 
     @property
+    def is_retried(self) -> bool:
+        return self.milp_nodes > _FIRST_MILP_NODES
+
+    @property
     def is_stuck(self) -> bool:
         """Whether split after split has left the bound as it was."""
         return len(self.idle_splits) >= _MOST_IDLE_SPLITS

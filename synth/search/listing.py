@@ -21,7 +21,7 @@ from linkwright.synth.search.incumbent import Incumbent
 _WORK_OF_A_LIST, _WORK_OF_A_MILP_NODE, _CHOICES_PER_WORK = 10, 0.5, 1500
 _KNAPSACK_CANDIDATES = 3000  # most of which its own prices drop at once
 _KNAPSACK_LEVELS = 1.03  # the ratio of a span's ends. A wider one has too many candidates
-_CHOICES_PER_MILP_NODE, _MOST_CHOICES = 10, 30_000  # that a knapsack keeps at each site
+_CHOICES_PER_MILP_NODE, _MOST_CHOICES = 10, 25_000  # that a knapsack keeps at each site
 
 _log = logging.getLogger("linkwright.search")
 
@@ -69,12 +69,13 @@ class Lister:
         return outcome, beyond
 
     def suits_a_knapsack(self, item: Open) -> bool:
+        """A node that one has left open gets a wider one only where the model too has run out of nodes."""
         spans = (item.node.span(("level", each)) for each in self.usage.decomposition.broadcasts)
         return (
             self._is_a_plain_star
             and item.node.is_concrete
             and self.incumbent.cutoff < math.inf
-            and _CHOICES_PER_MILP_NODE * item.milp_nodes <= _MOST_CHOICES
+            and (item.stalled or not item.is_retried)
             and all(high <= _KNAPSACK_LEVELS * low for low, high in spans)
         )
 
@@ -86,7 +87,7 @@ class Lister:
             return max(bound, beyond)
         self.options.work += _WORK_OF_A_LIST
         with suppress(TooManyCases):
-            width = _CHOICES_PER_MILP_NODE * item.milp_nodes
+            width = min(_CHOICES_PER_MILP_NODE * item.milp_nodes, _MOST_CHOICES)
             found = Star(scope, listed).weigh(item.duals, incumbent.cutoff, incumbent.gap / 2, width)
             _log.debug("Knapsack over %d candidates: bound %.9g", listed.size, found.bound)
             self.options.work += found.tried / _CHOICES_PER_WORK

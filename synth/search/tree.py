@@ -232,6 +232,7 @@ class Search:
         return self._visit_whole(item, was_swept=True)
 
     def _visit_whole(self, item: Open, *, was_swept: bool) -> list[Open]:
+        has_packed = False
         # Among many remotes, only precise duals put the right few on the candidate list.
         for precise in (False,) if self.small else (True,) if was_swept else (False, True):
             found = self.ascent.best_duals(replace(item, grids={}), precise=precise)
@@ -245,7 +246,7 @@ class Search:
             item = self._trimmed(item, *without_dear_hub_parts(priced_in, relaxed, self.cutoff))
             splits = self._in_turn(item, self._splitter(item, priced_in, relaxed.assignment, {}))
             self._round(item, relaxed.assignment)
-            if self._time_for_a_knapsack(item, splits):
+            if not has_packed and (has_packed := self._time_for_a_knapsack(item, splits)):
                 item = replace(item, bound=self.lister.by_knapsack(replace(item, node=priced_in), relaxed))
                 if item.bound >= self.cutoff:
                     return self._close(item.bound)

@@ -22,7 +22,8 @@ MODCODS = ("QPSK 1/2", "QPSK 3/4", "8PSK 3/4")
 
 @pytest.fixture
 def batches(monkeypatch):
-    """The names of the columns that the search's models had. No blend stands in for them."""
+    """The names of the columns that the search's models had. No blend or knapsack stands in for them."""
+    monkeypatch.setattr("linkwright.synth.knapsack.star._MOST_REMOTES", 0)
     monkeypatch.setattr("linkwright.synth.search.blending._ENOUGH_STATIONS", math.inf)
     names, columns = set(), Matrix.columns
     monkeypatch.setattr(
