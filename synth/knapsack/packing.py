@@ -31,7 +31,7 @@ class Knapsack:
     prices: Array  # [amount, set of prices]: at each set, no choice is worth less than it is charged
     least: Array  # [case, site, set of prices]: the charge of its cheapest candidate
     traits: Callable[[Array, Indices], Array]  # [choice, trait]: the two sizes, then what must be alike
-    worth: Callable[[Array, Indices], Array]  # of whole choices
+    worth: Callable[[Array, Indices], Array]  # of whole choices, and never below zero
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,7 @@ def pack(knapsack: Knapsack, cutoff: float, width: int) -> Packed:
 def best_packed(knapsack: Knapsack, cutoff: float, gap: float, width: int) -> Packed:
     """Within the gap, if `width` allows. Choices multiply with their room, so that grows slowly."""
     best = pack(knapsack, cutoff, _GLANCE)
-    bound, tried, reach = best.bound, best.tried, _FIRST_REACH
+    bound, tried, reach = max(best.bound, 0.0), best.tried, _FIRST_REACH
     while bound < (cutoff := min(cutoff, best.value * (1 - gap))):
         aim = min(bound + reach * cutoff, cutoff)
         packed = pack(knapsack, aim, width)

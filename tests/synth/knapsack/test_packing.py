@@ -1,6 +1,7 @@
 """The knapsack's dynamic programme, against every choice."""
 
 import math
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -79,3 +80,17 @@ def test_a_gap_is_kept_between_the_bound_and_the_best(seed, monkeypatch):
     packed = best_packed(knapsack, 1000.0, 0.01, 10**6)
     assert packed.bound <= least_of(knapsack)
     assert packed.bound >= min(0.99 * packed.value, 1000) or packed.bound == approx(0.99 * packed.value)
+
+
+def test_a_choice_that_is_worth_nothing_ends_the_passes(monkeypatch):
+    monkeypatch.setattr("linkwright.synth.knapsack.packing._GLANCE", 1)
+    knapsack = random_knapsack(0)
+    free = replace(
+        knapsack,
+        start=knapsack.start * [0, 1, 1, 100],
+        amounts=knapsack.amounts * [0, 1, 1, 1],
+        prices=knapsack.prices[:, -1:],
+        least=np.zeros((CASES, SITES, 1)),
+    )
+    packed = best_packed(free, 1000.0, 0.01, 10**6)
+    assert (packed.value, packed.bound) == (0, 0)
