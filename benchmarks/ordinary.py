@@ -148,11 +148,11 @@ EXTRAS: dict[str, Callable[[dict, random.Random], object]] = {
 }
 
 
-def write_star_with(extra: str, folder: Path, seed: int, practice: str = "ideal") -> Path:
+def write_star_with(extra: str, folder: Path, seed: int) -> Path:
     """That seed's mixed star, with one of `EXTRAS`."""
     dice = random.Random(seed)
     EXTRAS[extra](star := _mixed_star(dice), dice)
-    return _written(folder / f"extra-{list(EXTRAS).index(extra)}-{seed}-{practice}.yaml", star, practice)
+    return _written(folder / f"extra-{list(EXTRAS).index(extra)}-{seed}.yaml", star, "ideal")
 
 
 def write_mesh(folder: Path, count: int, seed: int, practice: str = "ideal") -> Path:

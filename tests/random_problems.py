@@ -444,8 +444,12 @@ def like_sites(carrier):
     }
 
 
+def without_limits(source):
+    return {key: each for key, each in source.items() if key != "limits"}
+
+
 def plain_star(seed):
-    """Three remotes and no TDMA, with a mix of what makes their choice a knapsack."""
+    """Three remotes, with a mix of what makes their choice a knapsack."""
     make = Maker(seed)
     dice = make.dice
     sites = [{"name": f"s{n}", **make.place(), "count": dice.choice([1, 1, 3])} for n in range(3)]
@@ -458,9 +462,22 @@ def plain_star(seed):
     for row in make.catalogue["dishes"] if dice.random() < 0.3 else ():
         row["prices"] = [{"from": dice.randint(2, 4), "price": round(0.6 * row["price"])}]
     objective = dice.choice(["cost"] * 5 + ["equipment_cost", "hpa_power", "bandwidth", "satellite_eirp"])
-    source = make.problem({"t": transponder}, stations, {"out": outbound, "in": inbound}, objective)
-    source.pop("limits", None)
+    source = without_limits(
+        make.problem({"t": transponder}, stations, {"out": outbound, "in": inbound}, objective)
+    )
     return with_services(source, seed, ["in use", "load", "guard"]) if dice.random() < 0.3 else source
+
+
+def tdma_star(seed):
+    """A plain star whose inbounds share a pool. Its mean may set its size, or its largest burst."""
+    dice, source = random.Random(seed), plain_star(seed)
+    source["carriers"]["in"] |= {
+        "contention": dice.choice([2, 3, 5, 10]),
+        "rate": dice.choice(["0.5 Mbit/s", "1 Mbit/s"]),
+    }
+    if dice.random() < 0.3:
+        source["stations"]["remotes"]["sites"][0]["in.rate"] = "0.3 Mbit/s"
+    return source
 
 
 def two_outbounds(seed):
@@ -480,8 +497,7 @@ def two_outbounds(seed):
         stations["other"], carriers["out1"]["from"] = stations["hub"] | make.place(), "other"
     watts = [0.5 * 1.6**each for each in range(12)]
     make.catalogue["hpas"] = [{"power": f"{each:.3f} W", "price": round(2000 * each)} for each in watts]
-    source = make.problem({"t": make.transponder()}, stations, carriers, "cost")
-    return {key: each for key, each in source.items() if key != "limits"}
+    return without_limits(make.problem({"t": make.transponder()}, stations, carriers, "cost"))
 
 
 def star_with_a_hop(seed):
@@ -498,5 +514,4 @@ def star_with_a_hop(seed):
         "in": make.carrier("remotes", "hub", 2, (0.128,)),
         "hop": make.carrier("remotes/s0", ["remotes/s1"], 1, (0.064, 0.25)),
     }
-    source = make.problem({"t": make.transponder()}, stations, carriers, "cost")
-    return {key: each for key, each in source.items() if key != "limits"}
+    return without_limits(make.problem({"t": make.transponder()}, stations, carriers, "cost"))

@@ -52,6 +52,11 @@ def ratio_below(level_db: Floats) -> Array:
     return from_db(-stated_or(level_db, np.inf))
 
 
+def firsts(groups: Indices) -> Indices:
+    """Where each run of one number starts. None is below zero."""
+    return np.flatnonzero(np.diff(groups, prepend=-1))
+
+
 def least_so_far(values: Array) -> None:
     """In place, along the first axis, where `np.minimum.accumulate` is several times slower."""
     for last, this in pairwise(values):

@@ -1,5 +1,6 @@
 """The candidates of a node that could still be in a better design, by their reduced costs."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,8 +8,9 @@ import numpy as np
 from linkwright.models.maths.arrays import Array, Flags, Indices, take
 from linkwright.synth.bounds.pricing import DedicatedCharge, Pricer, SubproblemSolution, reduced_costs_of
 from linkwright.synth.candidates.decomposition import DedicatedCarrier, StationClass
-from linkwright.synth.formulation.assignments import SLACK, cheapest_hpa, receiving_chain
-from linkwright.synth.formulation.node import Node
+from linkwright.synth.formulation.assignments import SLACK, cheapest_hpa, receiving_chain, used_by
+from linkwright.synth.formulation.node import Key, Node
+from linkwright.synth.formulation.resources import KitUsage
 
 _TIE = 1e-9
 _STEPS_TO_ANOTHER_KIT = 2.5  # of MODCOD, in how far a candidate lies from the assignment
@@ -23,6 +25,10 @@ class Options:
     kit: Indices
     hpa: Indices
 
+    def used(self, kits: KitUsage) -> Iterator[tuple[Key, Array]]:
+        yield from used_by(kits.kit_terms, (self.station, self.kit))
+        yield from used_by(kits.hpa_terms, (self.station, self.hpa))
+
 
 @dataclass(frozen=True)
 class Uses:
@@ -30,6 +36,10 @@ class Uses:
 
     option: Indices
     modcod: Indices
+
+    def entry(self, options: Options, dedicated: DedicatedCarrier) -> tuple[Indices, Indices, Indices]:
+        """Where each stands in the carrier's tables."""
+        return options.station[self.option], dedicated.chain_of_kit[options.kit[self.option]], self.modcod
 
 
 @dataclass(frozen=True)
@@ -170,7 +180,7 @@ def _uses(
     if own:
         viable &= charge.usage.hpa[options.station, chain] <= options.hpa[:, None]
     uses = Uses(*np.nonzero(viable))
-    entry = options.station[uses.option], chain[uses.option], uses.modcod
+    entry = uses.entry(options, dedicated)
     surcharge = charge.each[entry] - charge.best[entry[0], entry[1], options.hpa[uses.option] * own]
     if own and _takes_cheapest_hpa(pricer, station_class):
         # A lower bound on the load may understate the HPA, so only an exact entry rules one out.
@@ -198,7 +208,7 @@ def _is_cheapest(
     uses: Uses,
 ) -> Flags:
     chosen, kits = take(options, uses.option), pricer.usage.kits(node, station_class)
-    entry = chosen.station, dedicated.chain_of_kit[chosen.kit], uses.modcod
+    entry = uses.entry(options, dedicated)
     load_w = pricer.usage.dedicated(node, dedicated).rating_w[entry]
     rows = chosen.station
     return chosen.hpa == cheapest_hpa(
@@ -218,7 +228,7 @@ def _keep_sound(
     usage, offered = pricer.usage, options[station_class]
     for dedicated in station_class.dedicated_carriers:
         chosen = take(offered, uses[dedicated].option)
-        entry = chosen.station, dedicated.chain_of_kit[chosen.kit], uses[dedicated].modcod
+        entry = uses[dedicated].entry(offered, dedicated)
         for required in usage.dedicated(node, dedicated).required:
             required.shares.refine(*entry)
         found = usage.dedicated(node, dedicated)

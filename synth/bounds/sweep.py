@@ -236,7 +236,7 @@ class Sweeper:
         """
         receivers = reception.station_class
         carriers = {each: each.broadcast.carrier for each in receivers.receptions if each.broadcast in grids}
-        rates = {key: each.rate_bit_s or each.clear_sky_rate_bit_s or 1.0 for key, each in carriers.items()}
+        rates = {key: each.sold_bit_s or 1.0 for key, each in carriers.items()}
         for other in (each for each in carriers if each is not reception):
             levels = (
                 self.usage.broadcast(node, other.broadcast)

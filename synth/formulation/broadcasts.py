@@ -94,6 +94,10 @@ class Broadcaster:
 
         return self.memory.recall("ceilings", required, work, depth=2)
 
+    def top_level(self, required: tuple[RequiredPower, ...], span: tuple[float, float]) -> float:
+        """The highest that an adaptive carrier may have in the span."""
+        return float(min(np.nextafter(span[1], 0), self.ceilings(required)[0]))
+
     def usage(self, node: Node) -> BroadcastUsage:
         required, left, span = self.required(node), node.sets.get(self.modcod_key), node.span(self.level_key)
         state = required, *(each.shares.version for each in required), left, span
@@ -165,7 +169,7 @@ class Broadcaster:
         self, required: tuple[RequiredPower, ...], _: tuple[int, ...], span: tuple[float, float]
     ) -> BroadcastUsage:
         sender, ceiling = self.sender(required), self.ceilings(required)[0]
-        top = float(min(np.nextafter(span[1], 0), ceiling))
+        top = self.top_level(required, span)
         receptions = {
             reception: _on_the_ladder(reception, each, top)
             for reception, each in zip(self.broadcast.receptions, required, strict=True)

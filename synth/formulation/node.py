@@ -94,17 +94,6 @@ def whole_node(decomposition: Decomposition) -> Node:
     return Node(sets, {})
 
 
-def has_too_many_kits(node: Node, decomposition: Decomposition) -> bool:
-    """Among the sites of a group that are hubs, and have one kit left."""
-    for group, most in decomposition.network.kit_limits.items():
-        members = (
-            (hub, node.sets["kit", hub]) for hub in decomposition.hubs if hub.stations[0].group == group
-        )
-        if len({hub.kits.kit(left[0]) for hub, left in members if len(left) == 1}) > most:
-            return True
-    return False
-
-
 def _option_like(option: tuple[Kit, Hpa | None], kits: Kits) -> int | None:
     """The number that those kits have for a kit with an HPA, if they have it."""
     kit, hpa = option
@@ -112,22 +101,23 @@ def _option_like(option: tuple[Kit, Hpa | None], kits: Kits) -> int | None:
     return None if number is None or hpa not in kits.hpas else number * len(kits.hpas) + kits.hpas.index(hpa)
 
 
-def with_hub_sites_in_use(node: Node, decomposition: Decomposition) -> Node | None:
-    """A site that is a hub counts against its group's limit once it has one kit and one HPA left.
+def within_kit_limits(node: Node, decomposition: Decomposition) -> Node | None:
+    """A site that is a hub counts against its group's limit once it has one kit left. None if too many do.
 
-    None where that makes too many.
+    With one HPA left too, it is in use for the group's remotes.
     """
     for group, most in decomposition.network.kit_limits.items():
         members = [each for each in decomposition.classes if each.stations[0].group == group]
         remotes = next((each for each in members if not each.is_hub), None)
-        in_use = node.options("in use", group)
-        for hub in (each for each in members if each.is_hub):
-            kits, hpas = node.sets["kit", hub], node.sets["hpa", hub]
-            if remotes and len(kits) == len(hpas) == 1:
-                option = _option_like(hub.kits.with_hpa(kits[0], hpas[0]), remotes.kits)
+        in_use, chosen = node.options("in use", group), set()
+        for hub in (each for each in members if each.is_hub and len(node.sets["kit", each]) == 1):
+            (kit,), hpas = node.sets["kit", hub], node.sets["hpa", hub]
+            chosen.add(hub.kits.kit(kit))
+            if remotes and len(hpas) == 1:
+                option = _option_like(hub.kits.with_hpa(kit, hpas[0]), remotes.kits)
                 if option is not None and option not in in_use:
                     node = node.with_set(("in use", group), in_use := (*in_use, option))
-        if len(in_use) > most:
+        if max(len(in_use), len(chosen)) > most:
             return None
     return node
 

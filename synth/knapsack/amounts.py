@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from itertools import product
+from dataclasses import dataclass
+from itertools import combinations, product
 
 import numpy as np
 
-from linkwright.models.maths.arrays import Array
+from linkwright.models.maths.arrays import Array, Indices
 from linkwright.synth.bounds.pricing import Duals
-from linkwright.synth.candidates.decomposition import BroadcastCarrier
+from linkwright.synth.candidates.decomposition import BroadcastCarrier, pool_of
 from linkwright.synth.formulation.broadcasts import Figure
 from linkwright.synth.formulation.constraints import Scope
 from linkwright.synth.formulation.node import Key
@@ -19,18 +20,36 @@ MOST_LEASED: Key = ("most leased", None)
 
 # What bandwidth and power are charged together, against the lease's price; and bandwidth's part of that.
 _SCARCITIES, _LEANINGS = (0.25, 0.6, 1.0, 1.5, 3.0, 30.0), np.linspace(0, 1, 9)
+_TELLING_LEANINGS = [0, 1, 3, 5, 7, 9]  # by place, after that of the duals
 _UNPRICED_LEASE = 0.3  # of the objective: what a lease with no price is taken to be worth
 _SCARCE = 2.0  # times its price. A full transponder's duals pass that, and are then the better guide
+_BINDS = 0.99  # the most of the outbound's price that a pool's mean pays, where its floor binds
 _STEEP = 1e3  # times the objective, for passing a row by its own size
 _ROUNDING = 2e-7  # by which the carriers may pass their lease
+
+
+def floor_of(pooled: Key) -> Key:
+    """The least that a TDMA pool takes, whatever its sites' mean."""
+    return "floor", pooled
+
+
+@dataclass(frozen=True)
+class Prices:
+    sets: Array  # [amount, set]
+    families: Indices  # [family, scarcity]: of sets that differ in nothing else
+    telling: Indices  # a few sets that give nearly the bound of all
 
 
 class Amounts:
     """The columns. A design needs a load of at most zero on the hub, and counts of at least zero."""
 
-    def __init__(self, scope: Scope, broadcast: BroadcastCarrier) -> None:
+    def __init__(self, scope: Scope, broadcast: BroadcastCarrier, pooled: Iterable[Key]) -> None:
+        """`pooled` are the bandwidth and the power of the inbounds, if they are TDMA."""
         decomposition = scope.usage.decomposition
-        self.scope, self.transponder = scope, broadcast.carrier.transponder
+        self.scope, self.transponder, self.pooled = scope, broadcast.carrier.transponder, list(pooled)
+        self._is_adaptive, self._outbound_pool = broadcast.carrier.acm, pool_of(broadcast.carrier)
+        self._objective = scope.objective().amounts
+        self._hertz_per_share = broadcast.channel.hertz_per_share
         self.load, self.baud = ("load", broadcast.sender), ("baud", broadcast)
         self.allocated, self.share = (
             list(scope.each_pool(kind, self.transponder)) for kind in ("allocated", "share")
@@ -39,7 +58,7 @@ class Amounts:
             (part, counts[scope.node.sets["tier", part][0]]) for part, counts in decomposition.tiers.items()
         )
         self.least_counts = {("count", part): least for part, least in tiers if least}
-        own = OBJECTIVE, self.load, self.baud, LEAST_LEASED, MOST_LEASED
+        own = OBJECTIVE, self.load, self.baud, LEAST_LEASED, MOST_LEASED, *map(floor_of, self.pooled)
         self.places = {
             key: n for n, key in enumerate((*own, *self.allocated, *self.share, *self.least_counts))
         }
@@ -61,37 +80,61 @@ class Amounts:
             ("measure", number): used[OBJECTIVE] for number in range(len(self.scope.usage.measures))
         }
 
-    def prices(self, duals: Duals, scale: float, rating_w: float) -> Array:
-        """As [amount, set]. The first set follows `duals`. Any that are not below zero would give a bound."""
-        objective, hertz_per_share = self.scope.objective().amounts, self._hertz_per_share
-        lease_price, own = objective["leased", self.transponder], defaultdict(float, duals.of)
+    def _floored(self, own: dict[Key, float], *, every_way: bool) -> list[dict[Key, float]]:
+        """Ways to split a pool's price between its mean and its floor, each as the floor's part."""
+        if every_way:
+            return [
+                dict.fromkeys(each, 1.0) for count in range(3) for each in combinations(self.pooled, count)
+            ]
+        both = {key: (max(own[key], 0.0), own[key[0], self._outbound_pool]) for key in self.pooled}
+        parts = {key: 1 - mean / whole for key, (mean, whole) in both.items() if mean < _BINDS * whole}
+        return [parts, {}] if parts else [{}]
 
-        def at(per_hz: float, per_power_hz: float, per_watt: float) -> dict[Key, float]:
-            both = per_hz + per_power_hz
-            return {
-                OBJECTIVE: 1.0,
-                self.load: per_watt,
-                LEAST_LEASED: max(lease_price - both, 0.0),
-                MOST_LEASED: min(lease_price - both, 0.0) - _ROUNDING * both,
-                **dict.fromkeys(self.allocated, per_hz),
-                **{key: objective[key] + per_power_hz * hertz_per_share for key in self.share},
-                **{key: min(own[key], 0.0) for key in self.least_counts},
-            }
+    def _lease_prices(self, both: float, leaning: float, floored: dict[Key, float]) -> dict[Key, float]:
+        """`both` is charged for a hertz with its power, and `leaning` is bandwidth's part of that."""
+        objective = self._objective
+        lease_price, per_share = (
+            objective["leased", self.transponder],
+            both * (1 - leaning) * self._hertz_per_share,
+        )
+        found = {
+            OBJECTIVE: 1.0,
+            LEAST_LEASED: max(lease_price - both, 0.0),
+            MOST_LEASED: min(lease_price - both, 0.0) - _ROUNDING * both,
+            **dict.fromkeys(self.allocated, both * leaning),
+            **{key: objective[key] + per_share for key in self.share},
+        }
+        for key, part in floored.items():
+            found[key], found[floor_of(key)] = (1 - part) * found[key], part * found[key]
+        return found
 
-        per_share = max(own[self.share[0]] - objective[self.share[0]], 0.0)
-        pairs = [(max(own[self.allocated[0]], 0.0), per_share / hertz_per_share)]
-        worth = lease_price or _UNPRICED_LEASE * scale / self.scope.amounts["leased", self.transponder].size
-        worth = sum(pairs[0]) if sum(pairs[0]) > _SCARCE * worth else worth
-        pairs += [
-            (worth * each * part, worth * each * (1 - part)) for each, part in product(_SCARCITIES, _LEANINGS)
-        ]
+    def prices(self, duals: Duals, scale: float, rating_w: float, *, every_floor: bool) -> Prices:
+        """The first family follows `duals`. Any that are not below zero would give a bound."""
+        own, lease, share = (
+            defaultdict(float, duals.of),
+            ("leased", self.transponder),
+            ("share", self._outbound_pool),
+        )
+        per_hz = max(own["allocated", self._outbound_pool], 0.0)
+        both = per_hz + max(own[share] - self._objective[share], 0.0) / self._hertz_per_share
+        leanings = [per_hz / both if both else 0.5, *_LEANINGS]
+        worth = self._objective[lease] or _UNPRICED_LEASE * scale / self.scope.amounts[lease].size
+        worth = both if both > _SCARCE * worth else worth
         # Without ACM a case's load is known, so its price would only weaken the bound.
-        per_watt = {max(own[self.load], 0.0) * self.baud[1].carrier.acm, 0.0}
-        sets = [at(*pair, each) for pair, each in product(pairs, sorted(per_watt, reverse=True))]
+        others: dict[Key, float] = {key: min(own[key], 0.0) for key in self.least_counts}
+        others[self.load] = max(own[self.load], 0.0) * self._is_adaptive
+        floors = self._floored(own, every_way=every_floor)
+        # A choice with watts or units to spare is flattered by their prices, so they are also left out.
+        ways = product([others, {}] if any(others.values()) else [{}], floors, leanings, _SCARCITIES)
+        sets = [
+            self._lease_prices(worth * each, leaning, floored) | rest for rest, floored, leaning, each in ways
+        ]
+        places = np.arange(len(sets)).reshape(-1, len(leanings), len(_SCARCITIES))
+        first = self._lease_prices(both, leanings[0], floors[0]) | others
         steep = {self.load: 1 / rating_w} | {key: -1 / least for key, least in self.least_counts.items()}
-        sets += [sets[0] | {key: _STEEP * scale * each} for key, each in steep.items()]
-        return np.array([[each.get(key, 0.0) for each in sets] for key in self.places])
-
-    @property
-    def _hertz_per_share(self) -> float:
-        return self.scope.usage.decomposition.channels[self.transponder].hertz_per_share
+        sets += [first, *(first | {key: _STEEP * scale * each} for key, each in steep.items())]
+        return Prices(
+            sets=np.array([[each.get(key, 0.0) for each in sets] for key in self.places]),
+            families=places.reshape(-1, len(_SCARCITIES)),
+            telling=places[: len(floors), _TELLING_LEANINGS, _SCARCITIES.index(1.0)].ravel(),
+        )

@@ -1,4 +1,4 @@
-"""The ways to make what a star's sites share: a level, the hub's HPA, a lease, and a set of kits.
+"""The ways to make what a star's sites share: a setting, the hub's HPA, a lease, and a set of kits.
 
 Each is bounded at many sets of prices, so none is flattered by a mix with another.
 """
@@ -11,6 +11,7 @@ from itertools import combinations
 import numpy as np
 
 from linkwright.models.maths.arrays import Array, Flags, Indices
+from linkwright.models.maths.cores import BATCH_ENTRIES, slices
 from linkwright.synth.knapsack.amounts import LEAST_LEASED, MOST_LEASED, Amounts
 
 _MOST_ENTRIES = 6_000_000  # in any one array
@@ -33,7 +34,7 @@ class KitSets:
 
 @dataclass(frozen=True)
 class Cases:
-    level: Indices
+    setting: Indices
     hpa: Indices  # among the hub's options
     start: Array  # [case, amount]
     allowed: Flags  # [case, option]
@@ -59,6 +60,14 @@ def kit_sets(numbers: Indices, most: int | None, in_use: tuple[int, ...]) -> Kit
     return KitSets(np.searchsorted(distinct, numbers), sets, len(distinct))
 
 
+def any_lease(amounts: Amounts) -> Array:
+    """One span that holds all of the node's."""
+    scope, name = amounts.scope, amounts.transponder
+    return amounts.table(
+        1, [(LEAST_LEASED, scope.amounts["leased", name].low), (MOST_LEASED, scope.most_leased_hz(name))]
+    )
+
+
 def _leases(amounts: Amounts, prices: Array, rest: Array, cutoff: float) -> Array:
     """Spans that hold every lease of interest, where all else is charged at least `rest`."""
 
@@ -66,10 +75,10 @@ def _leases(amounts: Amounts, prices: Array, rest: Array, cutoff: float) -> Arra
         return amounts.table(len(lows_hz), [(LEAST_LEASED, lows_hz), (MOST_LEASED, highs_hz)])
 
     scope, name = amounts.scope, amounts.transponder
-    ends_hz = np.array([scope.amounts["leased", name].low, scope.most_leased_hz(name)])
+    (ends_hz,) = amounts.of(any_lease(amounts), [LEAST_LEASED, MOST_LEASED])
     step_hz = scope.usage.decomposition.channels[name].transponder.lease_step_hz
     if not (step_hz and scope.objective().amounts["leased", name]) or np.ptp(ends_hz) > _MOST_STEPS * step_hz:
-        return spans(ends_hz[:1], ends_hz[1:])
+        return any_lease(amounts)
     steps = np.arange(math.floor(ends_hz[0] / step_hz), math.ceil(ends_hz[1] / step_hz) + 1)
     each_hz = np.unique(np.clip(steps * step_hz, *ends_hz))
     each_hz = each_hz[(rest + spans(each_hz, each_hz) @ prices).max(axis=1) < cutoff]
@@ -78,15 +87,22 @@ def _leases(amounts: Amounts, prices: Array, rest: Array, cutoff: float) -> Arra
 
 
 def _by_kind(charges: Array, station: Indices, kits: KitSets) -> Array:
-    """From [level, option, set of prices] to [level, kind, site, set of prices]."""
-    levels, _, sets = charges.shape
-    require_room(levels, kits.count, sites := int(station[-1]) + 1, sets)
+    """From [setting, option, set of prices] to [setting, kind, site, set of prices]."""
+    settings, _, sets = charges.shape
+    require_room(settings, kits.count, sites := int(station[-1]) + 1, sets)
     place = kits.kind * sites + station
     order = place.argsort(kind="stable")
     places, first = np.unique(place[order], return_index=True)
-    least = np.full((levels, kits.count * sites, sets), np.inf)
+    least = np.full((settings, kits.count * sites, sets), np.inf)
     least[:, places] = np.minimum.reduceat(charges[:, order], first, axis=1)
-    return least.reshape(levels, kits.count, sites, sets)
+    return least.reshape(settings, kits.count, sites, sets)
+
+
+def _totals(charges: Array, sets: Indices) -> Array:
+    """From [row, kind, site] to [row, set], where each site takes its best of the set."""
+    by_kind = np.ascontiguousarray(charges.transpose(1, 2, 0))
+    parts = slices(len(sets), BATCH_ENTRIES // max(by_kind[0].size, 1))
+    return np.concatenate([reduce(np.minimum, by_kind[sets[each].T]).sum(axis=1) for each in parts]).T
 
 
 def cases_below(
@@ -98,25 +114,26 @@ def cases_below(
     station: Indices,
     kits: KitSets,
 ) -> Cases:
-    """`shared` is what each level takes, and each of the hub's options.
+    """`shared` is what each setting takes, and each of the hub's options.
 
-    `charges` is [level, option, set of prices], and infinite where the option is out of reach.
+    `charges` is [setting, option, set of prices], and infinite where the option is out of reach.
     """
-    by_kind, (of_level, of_hub) = _by_kind(charges, station, kits), shared
-    with_any_kit = (by_kind.min(axis=1).sum(axis=1) + of_level @ prices)[:, None] + of_hub @ prices
-    leases = _leases(amounts, prices, with_any_kit.min(axis=(0, 1)), cutoff)
+    by_kind, (of_setting, of_hub) = _by_kind(charges, station, kits), shared
+    with_any_kit = (by_kind.min(axis=1).sum(axis=1) + of_setting @ prices)[:, None] + of_hub @ prices
+    leases = _leases(amounts, prices, with_any_kit.min(axis=(0, 1), initial=np.inf), cutoff)
     require_room(with_any_kit.size, len(leases))
     bounds = with_any_kit[:, :, None] + leases @ prices
-    level, hpa, lease = alive = np.nonzero(bounds.max(axis=3) < cutoff)
-    start, tightest = of_level[level] + of_hub[hpa] + leases[lease], bounds[alive].argmax(axis=1)
+    setting, hpa, lease = alive = np.nonzero(bounds.max(axis=3) < cutoff)
+    start, tightest = of_setting[setting] + of_hub[hpa] + leases[lease], bounds[alive].argmax(axis=1)
     # Sets of kits are many, so they are first tried at the one set of prices that gave the most.
-    require_room(len(level), len(kits.sets), by_kind.shape[2])
-    own, fixed = by_kind[level, :, :, tightest], start @ prices
-    totals = reduce(np.minimum, (own[:, kind] for kind in kits.sets.T)).sum(axis=2)
-    first, chosen = np.nonzero(totals + fixed[np.arange(len(level)), tightest, None] < cutoff)
+    pairs, pair = np.unique(setting * prices.shape[1] + tightest, return_inverse=True)
+    require_room(len(pairs), len(kits.sets), by_kind.shape[2])
+    own, fixed = by_kind[pairs // prices.shape[1], :, :, pairs % prices.shape[1]], start @ prices
+    totals = _totals(own, kits.sets)
+    first, chosen = np.nonzero(totals[pair] < cutoff - fixed[np.arange(len(setting)), tightest, None])
     require_room(len(first), *by_kind.shape[2:])
-    least = reduce(np.minimum, (by_kind[level[first], kind] for kind in kits.sets[chosen].T))
+    least = reduce(np.minimum, (by_kind[setting[first], kind] for kind in kits.sets[chosen].T))
     kept = (least.sum(axis=1) + fixed[first]).max(axis=1) < cutoff
     first, in_set = first[kept], (kits.sets[chosen[kept], :, None] == kits.kind).any(axis=1)
-    allowed = in_set & (charges[level[first], :, 0] < np.inf)
-    return Cases(level[first], hpa[first], start[first], allowed, least[kept])
+    allowed = in_set & (charges[setting[first], :, 0] < np.inf)
+    return Cases(setting[first], hpa[first], start[first], allowed, least[kept])

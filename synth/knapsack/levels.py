@@ -48,8 +48,8 @@ def levels_within(usage: Usage, node: Node, reception: Reception, options: Optio
         levels = np.unique(needs)
         fixed = {key: found.certain(key, levels) for key in found.fixed | found.per_size}
         return Levels(levels, needs <= levels[:, None], np.zeros((len(levels), len(needs))), fixed, {})
-    required, (low, high) = carried.required(node), node.span(carried.level_key)
-    needs = _needs(required[0].shares, index, low, min(np.nextafter(high, 0), carried.ceilings(required)[0]))
+    required, span = carried.required(node), node.span(carried.level_key)
+    needs = _needs(required[0].shares, index, span[0], carried.top_level(required, span))
     levels, by_rung = (
         np.unique(needs[needs < np.inf]),
         reception.demand[options.station] * broadcast.modes.needed_baud,

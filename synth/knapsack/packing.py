@@ -11,27 +11,31 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from linkwright.models.maths.arrays import Array, Flags, Indices
-from linkwright.models.maths.cores import BATCH_ENTRIES, slices
 from linkwright.synth.bounds.outright import undominated
+from linkwright.synth.knapsack.outline import Charges, Outline, outline_below
+from linkwright.synth.knapsack.steps import SORTED_PER_KEPT, extended, lowest
 
-_SORTED_PER_KEPT = 8  # part-made choices. Most are beaten by others, and sorting takes the most time
 _GLANCE = 60  # choices at each site, in a first pass that is only for a design
+_LEAST_STAGES = 400  # at each site, that an outline may have. Even in a glance, that often ends the matter
 _FIRST_REACH, _REACH_GROWS = 1e-3, 2  # the room above the bound, as a part of the cutoff
 
 
 @dataclass(frozen=True)
 class Knapsack:
-    """A case is one way to make the decisions that the sites share."""
+    """A candidate is one way to take an option. None is charged less than its option."""
 
+    charges: Charges
     start: Array  # [case, amount]: what is taken whatever the sites choose
-    candidates: list[Indices]  # each site's
-    allowed: Flags  # [case, candidate]
-    table: Indices  # each case's place in `amounts`
-    amounts: Array  # [table, candidate, amount]
-    prices: Array  # [amount, set of prices]: at each set, no choice is worth less than it is charged
-    least: Array  # [case, site, set of prices]: the charge of its cheapest candidate
+    option: Indices  # of each candidate
+    usable: Flags  # [table, candidate]
+    by_candidate: Array  # [candidate, amount]
+    by_option: Array  # [table, option, amount]: what is taken besides
+    prices: Array  # [amount, set of prices]
     traits: Callable[[Array, Indices], Array]  # [choice, trait]: the two sizes, then what must be alike
     worth: Callable[[Array, Indices], Array]  # of whole choices, and never below zero
+
+    def amounts(self, tables: Indices, candidates: Indices) -> Array:
+        return self.by_candidate[candidates] + self.by_option[tables, self.option[candidates]]
 
 
 @dataclass(frozen=True)
@@ -45,53 +49,31 @@ class Packed:
     case: int = 0
 
 
-def _lowest(bounds: Array, rows: Indices, most: int) -> tuple[Indices, float]:
-    """At most so many of the rows, and the least bound among the others."""
-    if len(rows) <= most:
-        return rows, math.inf
-    rows = rows[bounds[rows].argsort(kind="stable")]
-    return rows[:most], float(bounds[rows[most]])
-
-
-def _extended(
-    charges: Array, table: Indices, allowed: Flags, room: Array, cheapest: Array
-) -> tuple[Indices, Indices, Array]:
-    """Choices with those of a site's candidates that may fit, and the least room that any prices leave each.
-
-    `charges` is [table, candidate, set of prices]. `room` is below the cutoff, with the site's `cheapest`.
-    """
-    # Two sets of prices rule out most: that with the least room, and the least for the site's spread.
-    rows, spread = np.arange(len(room)), np.ptp(charges, axis=(0, 1))
-    most = room + cheapest
-    for tightest in (room.argmin(axis=1), (spread / np.maximum(room, 1e-30)).argmax(axis=1)):
-        allowed = allowed & (charges[table, :, tightest] < most[rows, tightest, None])
-    parent, pick = np.nonzero(allowed)
-    parts = slices(len(parent), BATCH_ENTRIES // room.shape[1])
-    left = ((most[parent[each]] - charges[table[parent[each]], pick[each]]).min(axis=1) for each in parts)
-    return parent, pick, np.concatenate([[], *left])
-
-
-def pack(knapsack: Knapsack, cutoff: float, width: int) -> Packed:
-    """Exact, unless more than `width` part-made choices are left at some site. Then the likeliest go on."""
-    taken, case = knapsack.start, np.arange(len(knapsack.start))
-    room = cutoff - taken @ knapsack.prices - knapsack.least.sum(axis=1)
-    steps, left_out, tried = [], cutoff, 0
-    for site, candidates in enumerate(knapsack.candidates):
-        charges, table = knapsack.amounts[:, candidates] @ knapsack.prices, knapsack.table[case]
-        allowed = knapsack.allowed[:, candidates][case]
-        parent, pick, left = _extended(charges, table, allowed, room, knapsack.least[case, site])
-        bound, tried = cutoff - left, tried + len(parent)
-        alive, unsorted = _lowest(bound, np.flatnonzero(left > 0), _SORTED_PER_KEPT * width)
-        if not len(alive):
+def _along(outline: Outline, knapsack: Knapsack, cutoff: float, width: int) -> Packed:
+    case = stage = np.flatnonzero(outline.to_come[0][:, 0] < np.inf)
+    taken, room = knapsack.start[case], cutoff - knapsack.charges.start[case]
+    steps, left_out, tried = [], outline.left_out, outline.tried
+    for site, options in enumerate(knapsack.charges.options):
+        next_stage, (ahead, to_come) = outline.next_stage[site][stage], outline.to_come[site : site + 2]
+        candidates = np.flatnonzero(np.isin(knapsack.option, options[(next_stage >= 0).any(axis=0)]))
+        tables, table = np.unique(knapsack.charges.table[case], return_inverse=True)
+        amounts = knapsack.amounts(tables[:, None], candidates)
+        onward = next_stage[:, np.searchsorted(options, knapsack.option[candidates])]
+        onward[~knapsack.usable[tables[:, None], candidates][table]] = -1
+        charges = amounts @ knapsack.prices
+        parent, pick, left = extended(room, ahead[stage], charges, table, onward, to_come)
+        if not len(parent):
             return Packed(left_out, tried)
+        bound, tried = cutoff - left, tried + len(parent)
+        alive, unsorted = lowest(bound, np.arange(len(parent)), SORTED_PER_KEPT * width)
         parent, pick = parent[alive], pick[alive]
-        longer = taken[parent] + knapsack.amounts[table[parent], candidates[pick]]
+        longer = taken[parent] + amounts[table[parent], pick]
         traits = knapsack.traits(longer, case[parent])
-        unbeaten = undominated(traits[:, 0], traits[:, 1], np.c_[traits[:, 2:], case[parent]])
-        kept, too_many = _lowest(bound[alive], unbeaten, width)
+        unbeaten = undominated(traits[:, 0], traits[:, 1], np.c_[traits[:, 2:], onward[parent, pick]])
+        kept, too_many = lowest(bound[alive], unbeaten, width)
         parent, pick, left_out = parent[kept], pick[kept], min(left_out, unsorted, too_many)
-        taken, case = longer[kept], case[parent]
-        room = room[parent] + knapsack.least[case, site] - charges[table[parent], pick]
+        taken, case, stage = longer[kept], case[parent], onward[parent, pick]
+        room = room[parent] - charges[table[parent], pick]
         steps.append((parent, candidates[pick]))
     values = knapsack.worth(taken, case)
     if (value := float(values.min())) >= cutoff:
@@ -101,6 +83,15 @@ def pack(knapsack: Knapsack, cutoff: float, width: int) -> Packed:
     for site, (parent, pick) in reversed(list(enumerate(steps))):
         picks[site], place = pick[place], parent[place]
     return Packed(min(left_out, value), tried, value, picks, int(case[best]))
+
+
+def pack(knapsack: Knapsack, cutoff: float, width: int) -> Packed:
+    """Exact, unless more than `width` part-made choices are left at some site. Then the likeliest go on."""
+    outline = outline_below(cutoff, knapsack.charges, max(width, _LEAST_STAGES))
+    if not outline.next_stage:
+        return Packed(outline.bound, outline.tried)
+    packed = _along(outline, knapsack, cutoff, width)
+    return replace(packed, bound=max(outline.bound, packed.bound))
 
 
 def best_packed(knapsack: Knapsack, cutoff: float, gap: float, width: int) -> Packed:

@@ -8,19 +8,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from linkwright.models.maths.arrays import Array, Indices, take
+from linkwright.models.maths.arrays import Array, Indices, firsts, take
 from linkwright.synth.bounds.pricing import Duals
 from linkwright.synth.bounds.reduced_costs import Candidates
-from linkwright.synth.candidates.decomposition import StationClass
-from linkwright.synth.formulation.assignments import SLACK, Assignment, used_by
+from linkwright.synth.formulation.assignments import SLACK, Assignment
 from linkwright.synth.formulation.constraints import Scope
 from linkwright.synth.formulation.node import Node
 from linkwright.synth.formulation.resources import OBJECTIVE, Usage
 from linkwright.synth.formulation.solutions import Appraiser
-from linkwright.synth.knapsack.amounts import Amounts
-from linkwright.synth.knapsack.cases import Cases, cases_below, kit_sets, require_room
-from linkwright.synth.knapsack.levels import levels_within
+from linkwright.synth.knapsack.amounts import Prices, floor_of
+from linkwright.synth.knapsack.cases import Cases, cases_below, kit_sets
+from linkwright.synth.knapsack.offers import Offers
+from linkwright.synth.knapsack.outline import Charges
 from linkwright.synth.knapsack.packing import Knapsack, Packed, best_packed
+from linkwright.synth.knapsack.settings import Settings, settings_below
 
 _MOST_REMOTES = 60
 _KEPT_BITS = 42  # of the largest of each amount. Rounded down to those, sums are alike in any order
@@ -34,12 +35,13 @@ class Weighed:
     tried: int
     point: Node
     assignment: Assignment | None = None
+    hides_a_burst: bool = False  # that design's TDMA pool takes more than it was charged for
 
 
 def is_a_plain_star(usage: Usage) -> bool:
     """Like remotes that hear one carrier from a hub, and send one each, in one transponder.
 
-    There is no TDMA, and no limit on anything but the objective.
+    Only what they send may be TDMA, and there is no limit on anything but the objective.
     """
     decomposition, network = usage.decomposition, usage.decomposition.network
     if (
@@ -58,125 +60,148 @@ def is_a_plain_star(usage: Usage) -> bool:
         and [each.sender for each in remotes.dedicated_carriers] == [remotes]
         and len(remotes.stations) <= _MOST_REMOTES
         and (not carrier.acm or (has_open_size and not carrier.clear_sky_rate_bit_s))
-        and not (decomposition.tdma or decomposition.pairs or broadcast.channel.amplifier)
+        and not (carrier.contention or decomposition.pairs or broadcast.channel.amplifier)
         and broadcast.channel.hertz_per_share > 0
         and len(set(usage.measures)) == 1
     )
 
 
-def _rounded_down(amounts: Array, start: Array) -> Array:
-    largest = np.maximum(np.abs(amounts).max(axis=(0, 1)), np.abs(start).max(axis=0))
+def _rounded_down(parts: list[Array], start: Array) -> list[Array]:
+    largest = np.max(
+        [np.abs(each).reshape(-1, start.shape[1]).max(axis=0) for each in (*parts, start)], axis=0
+    )
     unit = np.ldexp(1.0, np.frexp(largest)[1] - _KEPT_BITS)
-    return np.floor(amounts / unit) * unit
+    return [np.floor(each / unit) * unit for each in parts]
 
 
 class Star:
-    """A candidate is one of a remote's options with one MODCOD. Raises `TooManyCases`."""
+    """Raises `TooManyCases`."""
 
     def __init__(self, scope: Scope, listed: Candidates) -> None:
-        self._scope, self._listed, usage, node = scope, listed, scope.usage, scope.node
-        (self._broadcast,), (self._hub,) = usage.decomposition.broadcasts, usage.decomposition.hubs
-        (reception,) = self._broadcast.receptions
-        self._remotes = remotes = reception.station_class
-        (self._dedicated,), self._options = remotes.dedicated_carriers, listed.options[remotes]
-        self._uses = uses = listed.uses[self._dedicated]
-        self._amounts = amounts = Amounts(scope, self._broadcast)
-        self._levels = levels = levels_within(usage, node, reception, self._options)
-        self._sizing = usage.broadcast(node, self._broadcast)
-        self._per_baud = amounts.table(len(levels.levels), levels.per_baud.items())
-        chosen = take(self._options, uses.option)
-        entry = chosen.station, self._dedicated.chain_of_kit[chosen.kit], uses.modcod
-        sent = amounts.table(len(uses.option), used_by(usage.dedicated(node, self._dedicated).terms, entry))
-        self._own = self._of_options(remotes)[uses.option] + sent
-
-    def _of_options(self, station_class: StationClass) -> Array:
-        options = self._listed.options[station_class]
-        kits = self._scope.usage.kits(self._scope.node, station_class)
-        of_kits = used_by(kits.kit_terms, (options.station, options.kit))
-        of_hpas = used_by(kits.hpa_terms, (options.station, options.hpa))
-        return self._amounts.table(len(options.kit), [*of_kits, *of_hpas])
-
-    def _cases(self, prices: Array, cutoff: float) -> Cases:
-        amounts, levels, options, remotes = self._amounts, self._levels, self._options, self._remotes
-        require_room(levels.reached.size, prices.shape[1])
-        first = np.searchsorted(self._uses.option, np.arange(len(options.kit)))
-        charges = (
-            np.minimum.reduceat(self._own @ prices, first)
-            + levels.baud[:, :, None] * (self._per_baud @ prices)[:, None]
+        self._scope, self._offers, self._appraiser = scope, Offers(scope, listed), Appraiser(scope)
+        self._amounts, self._sizing = (
+            self._offers.amounts,
+            scope.usage.broadcast(scope.node, self._offers.broadcast),
         )
-        charges[~levels.reached] = np.inf
-        of_hub = self._of_options(self._hub)
-        of_hub[:, amounts.places[amounts.load]] *= SLACK
-        of_hub -= amounts.table(1, ((key, least - 0.5) for key, least in amounts.least_counts.items()))
+
+    def _cases(self, prices: Prices, cutoff: float, *, by_bursts: bool) -> tuple[Settings, Cases]:
+        offers, options, remotes = self._offers, self._offers.options, self._offers.remotes
         group = remotes.stations[0].group or ""
         kits = kit_sets(
             options.kit * len(remotes.kits.hpas) + options.hpa,
             self._scope.usage.decomposition.network.kit_limits.get(group),
             self._scope.node.options("in use", group),
         )
-        shared = amounts.table(len(levels.levels), levels.fixed.items()), of_hub
-        return cases_below(cutoff, amounts, prices, shared, charges, options.station, kits)
+        settings = settings_below(cutoff, offers, prices, by_bursts=by_bursts)
+        shared, charges = (settings.taken, offers.of_hub), settings.charges
+        return settings, cases_below(
+            cutoff, self._amounts, prices.sets, shared, charges, options.station, kits
+        )
 
-    def _symbols_matter(self, cases: Cases) -> Array:
-        """1 where some choice in the case may overload the hub's HPA, or pass an end of the modem's range."""
-        amounts, baud, found = self._amounts, self._levels.baud[cases.level], self._sizing
-        first = np.searchsorted(self._options.station, np.arange(len(self._remotes.stations)))
+    def _symbols_matter(self, cases: Cases, level: Indices) -> Array:
+        """1 where some choice in the case may overload the hub's HPA, or pass an end of the modem's range.
+
+        A TDMA pool may have room to spare, so there the outbound's sizes are never just added to its own.
+        """
+        offers = self._offers
+        amounts, baud, found = self._amounts, offers.levels.baud[level], self._sizing
+        first = firsts(offers.options.station)
         fewest = np.minimum.reduceat(np.where(cases.allowed, baud, np.inf), first, axis=1).sum(axis=1)
         most = np.maximum.reduceat(np.where(cases.allowed, baud, 0.0), first, axis=1).sum(axis=1)
-        load = amounts.of(cases.start + most[:, None] * self._per_baud[cases.level], [amounts.load])
-        return 1.0 * ((load[:, 0] > 0) | (most > found.most_size) | (fewest < found.least_size))
+        load = amounts.of(cases.start + most[:, None] * offers.per_baud[level], [amounts.load])
+        may_pass = (load[:, 0] > 0) | (most > found.most_size) | (fewest < found.least_size)
+        return 1.0 * (may_pass | bool(amounts.pooled))
 
-    def _knapsack(self, cases: Cases, prices: Array) -> tuple[Knapsack, Indices]:
+    def _worth(self, taken: Array, level: Indices) -> Array:
+        amounts = self._amounts
+        padding = np.maximum(self._sizing.least_size - amounts.of(taken, [amounts.baud]), 0)
+        taken = taken + padding * self._offers.per_baud[level]
+        has_counts = (amounts.of(taken, amounts.least_counts) >= 0).all(axis=1)
+        holds, used = has_counts & (amounts.of(taken, [amounts.load])[:, 0] <= 0), amounts.used(taken)
+        floors = {key: used[floor_of(key)] for key in amounts.pooled}
+        return np.where(holds, self._appraiser.value(used, floors), np.inf)
+
+    def _knapsack(self, settings: Settings, cases: Cases, prices: Prices) -> tuple[Knapsack, Indices]:
         """With the sites in its order: those whose choices differ most in price go first."""
-        amounts, option, appraiser = self._amounts, self._uses.option, Appraiser(self._scope)
-        allowed, (levels, table) = cases.allowed[:, option], np.unique(cases.level, return_inverse=True)
-        require_room(len(levels), self._own.size)
-        of_each = self._own + self._levels.baud[levels][:, option, None] * self._per_baud[levels, None]
-        of_each = _rounded_down(of_each, cases.start)
-        site = np.where(allowed.any(axis=0), self._options.station[option], -1)
-        by_site = [np.flatnonzero(site == each) for each in range(len(self._remotes.stations))]
-        order = np.argsort(
-            [-np.ptp(amounts.of(self._own[each], [OBJECTIVE])) for each in by_site], kind="stable"
-        )
-        matters = self._symbols_matter(cases)
+        offers = self._offers
+        amounts, (kept, table) = self._amounts, np.unique(cases.setting, return_inverse=True)
+        settings = take(settings, kept)
+        heard = offers.levels.baud[settings.level, :, None] * offers.per_baud[settings.level, None]
+        own, heard, bought = _rounded_down([offers.own, heard, offers.bought], cases.start)
+        bought = amounts.of(bought, [OBJECTIVE, *amounts.least_counts])
+        site = np.where(cases.allowed.any(axis=0), offers.options.station, -1)
+        by_site = [np.flatnonzero(site == each) for each in range(len(offers.remotes.stations))]
+        order = np.argsort([-np.ptp(bought[each, 0]) for each in by_site], kind="stable")
+        level = settings.level[table]
+        matters = self._symbols_matter(cases, level)
 
         def traits(taken: Array, case: Indices) -> Array:
             sizes = (amounts.of(taken, keys).sum(axis=1) for keys in (amounts.allocated, amounts.share))
             baud = amounts.of(taken, [amounts.baud])[:, 0] * matters[case]
             return np.column_stack([*sizes, baud, amounts.of(taken, [OBJECTIVE, *amounts.least_counts])])
 
-        def worth(taken: Array, case: Indices) -> Array:
-            padding = np.maximum(self._sizing.least_size - amounts.of(taken, [amounts.baud]), 0)
-            taken = taken + padding * self._per_baud[cases.level[case]]
-            has_counts = (amounts.of(taken, amounts.least_counts) >= 0).all(axis=1)
-            holds = has_counts & (amounts.of(taken, [amounts.load])[:, 0] <= 0)
-            return np.where(holds, appraiser.value(amounts.used(taken), {}), np.inf)
+        charges = Charges(
+            start=cases.start @ prices.sets,
+            options=[by_site[each] for each in order],
+            allowed=cases.allowed,
+            table=table,
+            each=settings.charges,
+            least=cases.least[:, order],
+            bought=bought,
+            families=prices.families,
+        )
+        knapsack = Knapsack(
+            charges=charges,
+            start=cases.start,
+            option=offers.candidates.option,
+            usable=settings.usable,
+            by_candidate=own,
+            by_option=heard,
+            prices=prices.sets,
+            traits=traits,
+            worth=lambda taken, case: self._worth(taken, level[case]),
+        )
+        return knapsack, order
 
-        sites, least = [by_site[each] for each in order], cases.least[:, order]
-        return Knapsack(cases.start, sites, allowed, table, of_each, prices, least, traits, worth), order
-
-    def _design(self, best: Packed, cases: Cases, order: Indices) -> tuple[Node, Assignment]:
+    def _hides_a_burst(self, best: Packed, knapsack: Knapsack, level: int) -> bool:
         assert best.picks is not None
-        picks, point = best.picks[order.argsort()], self._scope.node
-        chosen = {
-            self._remotes: take(self._options, self._uses.option[picks]),
-            self._hub: take(self._listed.options[self._hub], [cases.hpa[best.case]]),
-        }
-        if self._broadcast.carrier.acm:
-            level = float(self._levels.levels[cases.level[best.case]])
-            point = point.with_span(("level", self._broadcast), level, level * SLACK)
-        kits, hpas = ({key: getattr(each, part) for key, each in chosen.items()} for part in ("kit", "hpa"))
-        return point, Assignment(kits, hpas, {self._dedicated: self._uses.modcod[picks]})
+        taken = knapsack.start[[best.case]] + knapsack.amounts(
+            knapsack.charges.table[best.case], best.picks
+        ).sum(axis=0)
+        for key, each in self._offers.bursts.items():
+            taken[0, self._amounts.places[floor_of(key)]] = each[best.picks].max()
+        return bool(self._worth(taken, np.array([level])) > best.value * SLACK)
 
-    def weigh(self, duals: Duals, cutoff: float, gap: float, width: int) -> Weighed:
-        """To within the gap, unless that takes more than `width` part-made choices at some site."""
-        if not len(self._levels.levels):
+    def _design(self, picks: Indices, level: int, hub_option: int) -> tuple[Node, Assignment]:
+        offers = self._offers
+        point = self._scope.node
+        chosen = {
+            offers.remotes: take(offers.options, offers.candidates.option[picks]),
+            offers.hub: take(offers.hub_options, [hub_option]),
+        }
+        if offers.broadcast.carrier.acm:
+            needed = float(offers.levels.levels[level])
+            point = point.with_span(("level", offers.broadcast), needed, needed * SLACK)
+        kits, hpas = ({key: getattr(each, part) for key, each in chosen.items()} for part in ("kit", "hpa"))
+        return point, Assignment(kits, hpas, {offers.inbound: offers.candidates.modcod[picks]})
+
+    def weigh(self, duals: Duals, cutoff: float, gap: float, width: int, *, by_bursts: bool) -> Weighed:
+        """To within the gap, unless that takes more than `width` part-made choices at some site.
+
+        A TDMA pool pays for the least burst that its hardest site can have. Each width is tried `by_bursts`.
+        """
+        offers = self._offers
+        if not len(offers.levels.levels):
             return Weighed(cutoff, 0, self._scope.node)
-        rating_w = self._hub.kits.ratings_w[self._listed.options[self._hub].hpa.min()]
-        prices = self._amounts.prices(duals, cutoff, rating_w)
-        if not len((cases := self._cases(prices, cutoff)).level):
+        rating_w = offers.hub.kits.ratings_w[offers.hub_options.hpa.min()]
+        prices = self._amounts.prices(duals, cutoff, rating_w, every_floor=by_bursts)
+        settings, cases = self._cases(prices, cutoff, by_bursts=by_bursts)
+        if not len(cases.setting):
             return Weighed(cutoff, 0, self._scope.node)
-        knapsack, order = self._knapsack(cases, prices)
+        knapsack, order = self._knapsack(settings, cases, prices)
         best = best_packed(knapsack, cutoff, gap, width)
-        design = (self._scope.node, None) if best.picks is None else self._design(best, cases, order)
-        return Weighed(best.bound, best.tried, *design)
+        if best.picks is None:
+            return Weighed(best.bound, best.tried, self._scope.node)
+        level = settings.level[cases.setting[best.case]]
+        design = self._design(best.picks[order.argsort()], level, cases.hpa[best.case])
+        return Weighed(best.bound, best.tried, *design, self._hides_a_burst(best, knapsack, level))

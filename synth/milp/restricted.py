@@ -116,8 +116,7 @@ class Model:
         options, kits = self.listed.options[station_class], self._kits[station_class]
         found = self.usage.kits(self.node, station_class)
         self.matrix.add(self._rows("one_kit", len(station_class.stations), 1, 1)[options.station], kits, 1.0)
-        self._count(used_by(found.kit_terms, (options.station, options.kit)), kits)
-        self._count(used_by(found.hpa_terms, (options.station, options.hpa)), kits)
+        self._count(options.used(found), kits)
         parts = station_class.kits.dish[options.kit], station_class.kits.lnb[options.kit], options.hpa
         self._count_alike(station_class, *parts)
         # One carrier's HPA is settled by which candidates are listed, and a hub's by a row of the scope.
@@ -138,7 +137,7 @@ class Model:
             self.usage.dedicated(self.node, dedicated),
             take(self.listed.options[station_class], uses.option),
         )
-        entry = chosen.station, dedicated.chain_of_kit[chosen.kit], uses.modcod
+        entry = uses.entry(self.listed.options[station_class], dedicated)
         rows = self._rows("one_modcod", len(kits), 0, 0)
         self.matrix.add(rows, kits, -1.0)
         self.matrix.add(rows[uses.option], modcods, 1.0)

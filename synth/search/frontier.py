@@ -33,6 +33,7 @@ class Open:
     milp_nodes: int = _FIRST_MILP_NODES
     had_rough_milp: bool = False
     stalled: bool = False  # its last one ran out of nodes
+    had_a_knapsack: bool = False
     proposals: tuple[Proposal, ...] = ()  # of its ancestors, as far as they lie in it
     swept: Swept | None = None  # at `duals`, which then need not be done again
     hurried: "Open | None" = None  # the ancestor that was split out of turn, to reach a first design
@@ -46,10 +47,6 @@ class Open:
         """The same node, for a larger mixed-integer model."""
         extra = self.extra * (_MORE_CANDIDATES if with_more_candidates else 1)
         return replace(self, extra=extra, milp_nodes=min(_MORE_MILP_NODES * self.milp_nodes, 10**9))
-
-    @property
-    def is_retried(self) -> bool:
-        return self.milp_nodes > _FIRST_MILP_NODES
 
     @property
     def is_stuck(self) -> bool:

@@ -19,7 +19,8 @@ from linkwright.synth.search.frontier import Open
 from linkwright.synth.search.incumbent import Incumbent
 
 _WORK_OF_A_LIST, _WORK_OF_A_MILP_NODE, _CHOICES_PER_WORK = 10, 0.5, 1500
-_KNAPSACK_CANDIDATES = 3000  # most of which its own prices drop at once
+_KNAPSACK_CANDIDATES = 8000  # most of which its own prices drop at once
+_PARTS_OF_THE_ROOM = 1.0, 0.3  # between the bound and the cutoff
 _KNAPSACK_LEVELS = 1.03  # the ratio of a span's ends. A wider one has too many candidates
 _CHOICES_PER_MILP_NODE, _MOST_CHOICES = 10, 25_000  # that a knapsack keeps at each site
 
@@ -36,13 +37,13 @@ class Lister:
             pricer.usage,
             incumbent.options,
         )
-        self._is_a_plain_star = is_a_plain_star(self.usage)
+        self.has_a_plain_star = is_a_plain_star(self.usage)
 
     def _listed(
-        self, item: Open, relaxed: SubproblemSolution, extra: int, all_up_to: int
+        self, item: Open, relaxed: SubproblemSolution, cutoff: float, extra: int, all_up_to: int
     ) -> tuple[Scope | None, Candidates, float]:
         """With a bound on the designs that take any other. A list that makes no design has no scope."""
-        node, cutoff = item.node, self.incumbent.cutoff
+        node = item.node
         typical = activities_of(self.usage, node, relaxed.assignment)
         listed = fix_by_reduced_cost(self.pricer, node, relaxed, cutoff, extra, all_up_to)
         beyond = cutoff if math.isclose(listed.beyond, cutoff, rel_tol=1e-12) else listed.beyond
@@ -55,7 +56,7 @@ class Lister:
     ) -> tuple[Outcome, float]:
         """The MILP's outcome, and a bound on the designs that take any other candidate."""
         incumbent, options = self.incumbent, self.options
-        scope, listed, beyond = self._listed(item, relaxed, item.extra, all_up_to)
+        scope, listed, beyond = self._listed(item, relaxed, incumbent.cutoff, item.extra, all_up_to)
         if scope is None:
             return Outcome(math.inf, None, finished=True), beyond
         scale = incumbent.scale(item.bound, scope.typical.used[OBJECTIVE]) / OBJECTIVE_SIZE
@@ -72,26 +73,39 @@ class Lister:
         """A node that one has left open gets a wider one only where the model too has run out of nodes."""
         spans = (item.node.span(("level", each)) for each in self.usage.decomposition.broadcasts)
         return (
-            self._is_a_plain_star
+            self.has_a_plain_star
             and item.node.is_concrete
             and self.incumbent.cutoff < math.inf
-            and (item.stalled or not item.is_retried)
+            and (item.stalled or not item.had_a_knapsack)
             and all(high <= _KNAPSACK_LEVELS * low for low, high in spans)
         )
 
-    def by_knapsack(self, item: Open, relaxed: SubproblemSolution) -> float:
-        """The node's bound. Its best design is offered to the incumbent."""
-        incumbent, bound = self.incumbent, item.bound
-        scope, listed, beyond = self._listed(item, relaxed, max(item.extra, _KNAPSACK_CANDIDATES), 0)
+    def _packed_below(self, aim: float, item: Open, relaxed: SubproblemSolution) -> float:
+        incumbent = self.incumbent
+        scope, listed, beyond = self._listed(item, relaxed, aim, max(item.extra, _KNAPSACK_CANDIDATES), 0)
         if scope is None:
-            return max(bound, beyond)
+            return beyond
         self.options.work += _WORK_OF_A_LIST
-        with suppress(TooManyCases):
-            width = min(_CHOICES_PER_MILP_NODE * item.milp_nodes, _MOST_CHOICES)
-            found = Star(scope, listed).weigh(item.duals, incumbent.cutoff, incumbent.gap / 2, width)
+        star, width = Star(scope, listed), min(_CHOICES_PER_MILP_NODE * item.milp_nodes, _MOST_CHOICES)
+        for by_bursts in (False, True):
+            found = star.weigh(item.duals, aim, incumbent.gap / 2, width, by_bursts=by_bursts)
             _log.debug("Knapsack over %d candidates: bound %.9g", listed.size, found.bound)
             self.options.work += found.tried / _CHOICES_PER_WORK
-            bound = max(bound, min(found.bound, beyond))
+            bound = min(found.bound, beyond)
             if found.assignment:
-                incumbent.consider(found.point, found.assignment, bound, item.duals)
+                incumbent.consider(found.point, found.assignment, max(item.bound, bound), item.duals)
+            if not found.hides_a_burst or found.bound >= (aim := min(aim, incumbent.cutoff)):
+                break
         return bound
+
+    def by_knapsack(self, item: Open, relaxed: SubproblemSolution) -> float:
+        """The node's bound. Its best design is offered to the incumbent.
+
+        Cases multiply with the room above the bound. Where they are too many, less room is looked at.
+        """
+        cutoff = self.incumbent.cutoff
+        for part in _PARTS_OF_THE_ROOM:
+            with suppress(TooManyCases):
+                aim = cutoff - (1 - part) * (cutoff - item.bound)
+                return max(item.bound, self._packed_below(aim, item, relaxed))
+        return item.bound

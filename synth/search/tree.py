@@ -24,11 +24,11 @@ from linkwright.synth.formulation.assignments import (
     refine,
 )
 from linkwright.synth.formulation.node import (
+    Decision,
     HubKits,
     Node,
-    has_too_many_kits,
     parted_around,
-    with_hub_sites_in_use,
+    within_kit_limits,
 )
 from linkwright.synth.formulation.resources import Usage
 from linkwright.synth.formulation.solutions import Solution
@@ -55,6 +55,7 @@ _IDLE_RISE = 0.01  # of what parts a bound from the cutoff
 _AFTER_AN_IDLE_SPLIT = 0.1  # the part of its promise that the next split of its kind keeps
 _MOST_REFUTED_IN_A_HURRY = 3  # nodes of a star with its hub's kit chosen
 _KITS_WAIT_UNTIL = 1.1  # the ratio of a level's ends. Any longer, and it may be cut into slivers in vain
+_LEFT_TO_A_KNAPSACK: tuple[Decision, ...] = "burst", "lease", "option"
 _MAY_TIE = 1 + 1e-4  # well above what may part the search's figure from the budget's
 
 _log = logging.getLogger("linkwright.search")
@@ -187,8 +188,7 @@ class Search:
         self.visits += 1
         if item.bound >= self.cutoff:
             return self._close(item.bound)
-        node = with_hub_sites_in_use(item.node, self.usage.decomposition)
-        if node is None or has_too_many_kits(node, self.usage.decomposition):
+        if (node := within_kit_limits(item.node, self.usage.decomposition)) is None:
             return []
         node, closed = within_whole_steps(self.usage, node, self.cutoff)
         if (node := node and with_least_bursts(self.usage, node)) is None:
@@ -233,8 +233,9 @@ class Search:
 
     def _visit_whole(self, item: Open, *, was_swept: bool) -> list[Open]:
         has_packed = False
-        # Among many remotes, only precise duals put the right few on the candidate list.
-        for precise in (False,) if self.small else (True,) if was_swept else (False, True):
+        # Among many remotes, only precise duals put the right few on a MILP's list. A knapsack's is long.
+        needs_fair_duals = not was_swept or self.lister.suits_a_knapsack(item)
+        for precise in (False,) if self.small else (False, True) if needs_fair_duals else (True,):
             found = self.ascent.best_duals(replace(item, grids={}), precise=precise)
             if isinstance(found, float):
                 return self._close(found)
@@ -247,7 +248,8 @@ class Search:
             splits = self._in_turn(item, self._splitter(item, priced_in, relaxed.assignment, {}))
             self._round(item, relaxed.assignment)
             if not has_packed and (has_packed := self._time_for_a_knapsack(item, splits)):
-                item = replace(item, bound=self.lister.by_knapsack(replace(item, node=priced_in), relaxed))
+                bound = self.lister.by_knapsack(replace(item, node=priced_in), relaxed)
+                item = replace(item, bound=bound, had_a_knapsack=True)
                 if item.bound >= self.cutoff:
                     return self._close(item.bound)
             if splits and not self._time_for_milp(item, splits):
@@ -262,6 +264,13 @@ class Search:
         levels = (item.node.span(("level", each)) for each in self.usage.decomposition.broadcasts)
         if self._kits_wait and not any(high < _KITS_WAIT_UNTIL * low for low, high in levels):
             idle += ("kit", "kit")
+        if (
+            self.lister.has_a_plain_star
+            and not self.small
+            and self.incumbent.exists
+            and item.node.is_concrete
+        ):
+            idle += 2 * _LEFT_TO_A_KNAPSACK
         return sorted(
             splitter.splits(self.ascent.master),
             key=lambda split: -split.slack * _AFTER_AN_IDLE_SPLIT ** idle.count(split.decision),

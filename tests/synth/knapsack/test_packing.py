@@ -1,52 +1,93 @@
-"""The knapsack's dynamic programme, against every choice."""
+"""The knapsack's outline and its dynamic programme, against every choice."""
 
 import math
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
 import pytest
 from pytest import approx
 
-from linkwright.synth.knapsack.packing import Knapsack, best_packed, pack
+from linkwright.synth.knapsack.outline import Charges, outline_below
+from linkwright.synth.knapsack.packing import Knapsack, Packed, best_packed, pack
 
-SITES, CANDIDATES, CASES = 6, 4, 2
+SITES, OPTIONS, WAYS, CASES = 5, 3, 2, 3
+OPTION = np.arange(SITES * OPTIONS).repeat(WAYS)
+EVERY_CHOICE = np.array(list(product(*np.arange(len(OPTION)).reshape(SITES, -1))))
+PRICES = np.array([(1, s * a, s * (1 - a), -s) for a, s in product((0, 0.5, 1), (0.5, 2, 50))]).T
 
 
 def random_knapsack(seed):
     """Amounts are a price, two sizes and the room for each. Few values, so that many choices are alike."""
-    dice = np.random.default_rng(seed)
-    amounts = np.zeros((CASES, SITES * CANDIDATES, 4))
-    amounts[:, :, 1:3] = dice.integers(1, 9, (CASES, SITES * CANDIDATES, 2))
-    amounts[:, :, 0] = (
-        100 - 3 * (amounts[:, :, 1:3].sum(axis=2) // 3) + dice.integers(0, 2, SITES * CANDIDATES)
+    dice, tables = np.random.default_rng(seed), np.array([0, 1, 1])
+    by_option, by_candidate = np.zeros((2, SITES * OPTIONS, 4)), np.zeros((len(OPTION), 4))
+    by_option[:, :, 1:3] = dice.integers(0, 6, (SITES * OPTIONS, 2)) + dice.integers(
+        0, 2, (2, SITES * OPTIONS, 2)
     )
-    start = np.c_[dice.integers(0, 5, CASES), np.zeros((CASES, 2)), dice.integers(21, 30, CASES)]
-    allowed = dice.random((CASES, SITES * CANDIDATES)) < 0.8
-    allowed[:, ::CANDIDATES] = True
-    prices = np.array([(1, a, b, -a - b) for a, b in product((0, 1, 4), repeat=2)], float).T
-    charges = np.where(allowed[:, :, None], amounts @ prices, np.inf)
+    price = 100 - 3 * (by_option[0, :, 1:3].sum(axis=1) // 3) + dice.integers(0, 2, SITES * OPTIONS)
+    by_candidate[:, 0], by_candidate[:, 1:3] = price[OPTION], dice.integers(0, 4, (len(OPTION), 2))
+    start = np.c_[dice.integers(0, 5, CASES), np.zeros((CASES, 2)), dice.integers(17, 24, CASES)]
+    allowed, usable = dice.random((CASES, SITES * OPTIONS)) < 0.8, dice.random((2, len(OPTION))) < 0.8
+    allowed[:, ::OPTIONS] = usable[:, ::WAYS] = True
+    each = np.where(usable[:, :, None], (by_candidate + by_option[:, OPTION]) @ PRICES, np.inf)
+    each = each.reshape(2, SITES * OPTIONS, WAYS, -1).min(axis=2)
+    least = np.where(allowed[:, :, None], each[tables], np.inf).reshape(CASES, SITES, OPTIONS, -1).min(axis=2)
+    options, families = list(np.arange(SITES * OPTIONS).reshape(SITES, -1)), np.arange(9).reshape(3, 3)
     return Knapsack(
+        Charges(start @ PRICES, options, allowed, tables, each, least, price[:, None], families),
         start,
-        list(np.arange(SITES * CANDIDATES).reshape(SITES, CANDIDATES)),
-        allowed,
-        np.arange(CASES),
-        amounts,
-        prices,
-        charges.reshape(CASES, SITES, CANDIDATES, -1).min(axis=2),
+        OPTION,
+        usable,
+        by_candidate,
+        by_option,
+        PRICES,
         lambda taken, _: taken[:, [1, 2, 0]],
         lambda taken, _: np.where(taken[:, 1:3].max(axis=1) <= taken[:, 3], taken[:, 0], np.inf),
     )
 
 
 def worth_of(knapsack, case, picks):
-    values = knapsack.worth(knapsack.start[case] + knapsack.amounts[case, picks].sum(axis=1), None)
-    return np.where(knapsack.allowed[case, picks].all(axis=1), values, np.inf)
+    table = knapsack.charges.table[case]
+    values = knapsack.worth(knapsack.start[case] + knapsack.amounts(table, picks).sum(axis=1), None)
+    is_offered = knapsack.charges.allowed[case, OPTION[picks]] & knapsack.usable[table, picks]
+    return np.where(is_offered.all(axis=1), values, np.inf)
 
 
 def least_of(knapsack):
-    picks = np.array(list(product(*knapsack.candidates)))
-    return min(worth_of(knapsack, case, picks).min() for case in range(CASES))
+    return min(worth_of(knapsack, case, EVERY_CHOICE).min() for case in range(CASES))
+
+
+def is_followed(outline, knapsack, case, picks):
+    """Whether the choice has a stage at each site, and is charged no less than each says is to come."""
+    charges, stage = knapsack.amounts(knapsack.charges.table[case], picks) @ PRICES, case
+    for site, pick in enumerate(picks):
+        if not outline.next_stage or (outline.to_come[site][stage] > charges[site:].sum(axis=0)).any():
+            return False
+        if (stage := outline.next_stage[site][stage, OPTION[pick] % OPTIONS]) < 0:
+            return False
+    return True
+
+
+@pytest.mark.parametrize("width", [1, 3, 10**6])
+@pytest.mark.parametrize("seed", range(20))
+def test_every_choice_below_the_cutoff_follows_the_outline_or_is_owned_to(seed, width):
+    knapsack = random_knapsack(seed)
+    least = least_of(knapsack)
+    outline = outline_below(cutoff := min(least + 4, 1000), knapsack.charges, width)
+    assert outline.bound <= least
+    assert outline.left_out == cutoff or width < 10
+    for case in range(CASES):
+        below = EVERY_CHOICE[worth_of(knapsack, case, EVERY_CHOICE) < outline.left_out]
+        assert all(is_followed(outline, knapsack, case, each) for each in below)
+
+
+def test_the_outline_closes_most_of_what_prices_alone_leave_open():
+    left_by_prices = left_by_outline = 0
+    for knapsack in map(random_knapsack, range(30)):
+        charges = knapsack.charges
+        if (least := least_of(knapsack)) < math.inf:
+            left_by_prices += least - (charges.start + charges.least.sum(axis=1)).max(axis=1).min()
+            left_by_outline += least - outline_below(least, charges, 10**6).bound
+    assert left_by_outline < 0.3 * left_by_prices
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -61,13 +102,16 @@ def test_a_wide_pass_finds_the_best_of_every_choice(seed):
 
 
 @pytest.mark.parametrize("sorted_per_kept", [1, 1000])
-def test_a_narrow_pass_misses_some_and_its_bound_owns_to_it(sorted_per_kept, monkeypatch):
-    monkeypatch.setattr("linkwright.synth.knapsack.packing._SORTED_PER_KEPT", sorted_per_kept)
+@pytest.mark.parametrize("stages", [1, 1000])
+def test_a_narrow_pass_misses_some_and_its_bound_owns_to_it(sorted_per_kept, stages, monkeypatch):
+    for module in ("packing", "outline"):
+        monkeypatch.setattr(f"linkwright.synth.knapsack.{module}.SORTED_PER_KEPT", sorted_per_kept)
+    monkeypatch.setattr("linkwright.synth.knapsack.packing._LEAST_STAGES", stages)
     monkeypatch.setattr("linkwright.synth.knapsack.packing._GLANCE", 1)
     missed = 0
     for knapsack in map(random_knapsack, range(40)):
         least = least_of(knapsack)
-        for packed in (pack(knapsack, 1000.0, 2), best_packed(knapsack, 1000.0, 0.0, 2)):
+        for packed in (pack(knapsack, 1000.0, 1), best_packed(knapsack, 1000.0, 0.0, 1)):
             assert packed.bound <= least <= packed.value
             missed += packed.value > least
     assert missed >= 10
@@ -83,14 +127,8 @@ def test_a_gap_is_kept_between_the_bound_and_the_best(seed, monkeypatch):
 
 
 def test_a_choice_that_is_worth_nothing_ends_the_passes(monkeypatch):
-    monkeypatch.setattr("linkwright.synth.knapsack.packing._GLANCE", 1)
-    knapsack = random_knapsack(0)
-    free = replace(
-        knapsack,
-        start=knapsack.start * [0, 1, 1, 100],
-        amounts=knapsack.amounts * [0, 1, 1, 1],
-        prices=knapsack.prices[:, -1:],
-        least=np.zeros((CASES, SITES, 1)),
-    )
-    packed = best_packed(free, 1000.0, 0.01, 10**6)
+    """Its bound may be below zero, and no step from there, as a part of a cutoff of zero, would rise."""
+    passes = iter([Packed(-5.0, 0, value=0.0)])
+    monkeypatch.setattr("linkwright.synth.knapsack.packing.pack", lambda *_: next(passes))
+    packed = best_packed(random_knapsack(0), 1000.0, 0.01, 10**6)
     assert (packed.value, packed.bound) == (0, 0)

@@ -9,11 +9,12 @@ import pytest
 from enumerated_nodes import ROUNDING, by_node, kit_number, search_of
 from ordinary import write_mixed_star
 from pytest import approx
-from random_problems import awkward, in_the_field, plain_star, small_network
+from random_problems import awkward, in_the_field, plain_star, small_network, tdma_star, without_limits
 
 import linkwright
 from linkwright.synth.bounds.pricing import Duals
 from linkwright.synth.formulation.assignments import tier_at
+from linkwright.synth.knapsack.cases import TooManyCases
 from linkwright.synth.knapsack.packing import Packed
 from linkwright.synth.knapsack.star import Star, is_a_plain_star
 from linkwright.synth.optimise.optimum import optimise
@@ -23,8 +24,8 @@ from linkwright.synth.search.options import SolveOptions
 from linkwright.synth.search.tree import Search
 
 
-def source_of(seed):
-    source = plain_star(seed)
+def source_of(seed, make=plain_star):
+    source = make(seed)
     return {0: awkward, 1: in_the_field}.get(seed % 7, lambda *_: source)(source, seed)
 
 
@@ -87,6 +88,33 @@ def test_a_node_is_worth_the_least_of_its_designs(first):
         assert holds_more or (bound, value) == approx((least, least), rel=1e-6)
 
 
+@pytest.mark.parametrize("spans", [30, 2])
+@pytest.mark.parametrize("first", range(0, 80, 20))
+def test_a_tdma_node_is_worth_no_more_than_its_designs_and_mostly_as_much(first, spans, monkeypatch):
+    """A pool's largest burst of power is bounded, and not tried."""
+    monkeypatch.setattr("linkwright.synth.knapsack.bursts._MOST_SPANS", spans)
+    sources = (source_of(seed, tdma_star) for seed in range(first, first + 20))
+    nodes = [each for source in sources for each in weighed_nodes(source)]
+    assert all(bound <= least * ROUNDING for bound, _, least, _ in nodes)
+    exact = [bound == approx(least, rel=1e-6) for bound, _, least, holds_more in nodes if not holds_more]
+    assert np.mean(exact) > (0.9 if spans == 30 else 0.5)
+
+
+def test_a_node_with_too_many_cases_is_bounded_part_of_the_way(monkeypatch):
+    aims, weigh = [], Star.weigh
+
+    def only_the_second(star, duals, cutoff, *given, **named):
+        aims.append(cutoff)
+        if len(aims) % 2:
+            raise TooManyCases
+        return weigh(star, duals, cutoff, *given, **named)
+
+    monkeypatch.setattr(Star, "weigh", only_the_second)
+    nodes = [each for seed in range(20) for each in weighed_nodes(source_of(seed), above=1.0001)]
+    assert all(0 < bound <= 0.301 * least for bound, _, least, _ in nodes)
+    assert aims[1::2] == approx([0.3 * each for each in aims[::2]])
+
+
 def test_a_short_list_is_bounded_by_what_it_leaves_out(monkeypatch):
     monkeypatch.setattr("linkwright.synth.search.listing._KNAPSACK_CANDIDATES", 0)
     nodes = [each for seed in range(30) for each in weighed_nodes(source_of(seed), extra=0)]
@@ -118,10 +146,16 @@ def test_a_lower_price_is_had_with_its_count_of_units_and_no_fewer(seed):
 
 def beaten_by_worse(knapsack):
     """How many whole choices would be dropped for one that is worth more, and how many for any."""
-    picks, wrongly, dropped = np.array(list(product(*knapsack.candidates))), 0, 0
+    charges, wrongly, dropped = knapsack.charges, 0, 0
+    picks = np.array(
+        list(product(*(np.flatnonzero(np.isin(knapsack.option, each)) for each in charges.options)))
+    )
     for case in range(0, len(knapsack.start), 1 + len(knapsack.start) // 40):
-        own = picks[knapsack.allowed[case, picks].all(axis=1)]
-        taken = knapsack.start[case] + knapsack.amounts[knapsack.table[case], own].sum(axis=1)
+        table = charges.table[case]
+        own = picks[
+            (charges.allowed[case, knapsack.option[picks]] & knapsack.usable[table, picks]).all(axis=1)
+        ]
+        taken = knapsack.start[case] + knapsack.amounts(table, own).sum(axis=1)
         traits, worth = (each(taken, np.full(len(own), case)) for each in (knapsack.traits, knapsack.worth))
         kinds = np.unique(traits[:, 2:], axis=0, return_inverse=True)[1].ravel()
         beats = (kinds[:, None] == kinds) & (traits[:, None, :2] <= traits[:, :2]).all(axis=2)
@@ -130,7 +164,7 @@ def beaten_by_worse(knapsack):
     return wrongly, dropped
 
 
-@pytest.mark.parametrize("rule", ["min", "max", "hpa", "count"])
+@pytest.mark.parametrize("rule", ["min", "max", "hpa", "count", "pool"])
 def test_no_choice_is_dropped_for_one_that_is_worth_more(rule, monkeypatch):
     counts = []
     monkeypatch.setattr(
@@ -144,6 +178,7 @@ def test_no_choice_is_dropped_for_one_that_is_worth_more(rule, monkeypatch):
         outbound |= {"acm": True, "rate": "2 Mbit/s", "symbol_rate": {"min": "1 kbaud"}}
         outbound |= {"symbol_rate": {rule: "1.1 Mbaud"}} if rule in ("min", "max") else {}
         source["stations"]["hub"]["hpa"] = "1000 W"
+        source["carriers"]["in"] |= {"contention": 4, "rate": "1 Mbit/s"} if rule == "pool" else {}
         if rule == "hpa":
             loads_w = [each.required_w["hub"] for each in exhaustive.designs(linkwright.load(source))]
             source["stations"]["hub"]["hpa"] = f"{np.median(loads_w or [1])} W"
@@ -162,14 +197,15 @@ def at_once(monkeypatch):
         lambda self, item: is_a_plain_star(self.usage) and item.node.is_concrete,
     )
     calls, weigh = [], Star.weigh
-    monkeypatch.setattr(Star, "weigh", lambda *given: calls.append(0) or weigh(*given))
+    monkeypatch.setattr(Star, "weigh", lambda *given, **named: calls.append(0) or weigh(*given, **named))
     return calls
 
 
-@pytest.mark.parametrize("first", range(200, 280, 10))
-def test_a_search_by_knapsacks_finds_the_best(first, at_once):
+@pytest.mark.parametrize("make", [plain_star, tdma_star])
+@pytest.mark.parametrize("first", range(200, 260, 10))
+def test_a_search_by_knapsacks_finds_the_best(first, make, at_once):
     for seed in range(first, first + 10):
-        exhaustive.assert_equal(source_of(seed))
+        exhaustive.assert_equal(source_of(seed, make))
     assert at_once
 
 
@@ -184,7 +220,6 @@ def test_a_node_with_too_many_cases_is_left_to_the_model(first, at_once, monkeyp
 @pytest.mark.parametrize(
     "changes",
     [
-        {"carriers.in.contention": 3},
         {"carriers.out.acm": True, "carriers.out.clear_sky_rate": "8 Mbit/s"},
         {"carriers.out.acm": True, "carriers.out.power.share": "10 %"},
         {"carriers.out.acm": True, "carriers.out.symbol_rate": "2 Mbaud"},
@@ -194,14 +229,12 @@ def test_a_node_with_too_many_cases_is_left_to_the_model(first, at_once, monkeyp
     ],
 )
 def test_a_star_with_anything_more_to_share_is_no_knapsack(changes):
-    problem = linkwright.load(
-        {key: each for key, each in small_network(0, "cost").items() if key != "limits"}
-    )
+    problem = linkwright.load(without_limits(small_network(0, "cost")))
     assert is_a_plain_star(search_of(problem).usage)
     assert not is_a_plain_star(search_of(problem.changed(changes)).usage)
 
 
-@pytest.mark.parametrize("seed", [3074, 3106, 3262])
+@pytest.mark.parametrize("seed", [3074, 3106, 3262, 3195, 3277])
 def test_knapsacks_and_models_keep_within_each_others_bounds(seed, tmp_path, monkeypatch):
     problem = linkwright.load(write_mixed_star(tmp_path, seed))
     alone = optimise(problem.network, problem.goal, SolveOptions(gap=1e-3))
@@ -210,6 +243,7 @@ def test_knapsacks_and_models_keep_within_each_others_bounds(seed, tmp_path, mon
     assert max(alone.bound, by_models.bound) <= min(alone.score, by_models.score) * ROUNDING
 
 
-def test_carriers_that_miss_a_lease_step_by_a_hair_are_proven_to(tmp_path):
-    problem, options = linkwright.load(write_mixed_star(tmp_path, 3090)), SolveOptions(1e-3, most_work=2500)
+@pytest.mark.parametrize("seed", [3090, 3257])
+def test_carriers_that_miss_a_lease_step_by_a_hair_are_proven_to(seed, tmp_path):
+    problem, options = linkwright.load(write_mixed_star(tmp_path, seed)), SolveOptions(1e-3, most_work=2500)
     assert optimise(problem.network, problem.goal, options).gap <= options.gap

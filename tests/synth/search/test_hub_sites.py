@@ -7,7 +7,7 @@ from random_problems import star_with_a_hop
 
 import linkwright
 from linkwright.synth.candidates.decomposition import Decomposition
-from linkwright.synth.formulation.node import whole_node, with_hub_sites_in_use
+from linkwright.synth.formulation.node import whole_node, within_kit_limits
 from linkwright.synth.optimise.optimum import optimise
 from linkwright.synth.search.options import SolveOptions
 
@@ -27,7 +27,7 @@ def test_its_kit_is_in_use_once_its_hpa_is_chosen_too():
     kits = next(each.kits for each in decomposition.classes if not each.is_hub)
 
     def in_use(node):
-        found = with_hub_sites_in_use(node, decomposition)
+        found = within_kit_limits(node, decomposition)
         return found and found.options("in use", "remotes")
 
     node = whole_node(decomposition).with_set(("kit", site), (1,))

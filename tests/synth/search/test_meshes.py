@@ -8,7 +8,7 @@ from random_problems import BANDS, Maker, any_shape, in_the_field, mesh
 
 import linkwright
 from linkwright.synth.candidates.decomposition import Decomposition
-from linkwright.synth.formulation.node import has_too_many_kits, whole_node
+from linkwright.synth.formulation.node import whole_node, within_kit_limits
 from linkwright.synth.formulation.objectives import COST
 from linkwright.synth.results.errors import DesignFault
 from linkwright.synth.search.minimise import Question, least_listed
@@ -83,14 +83,14 @@ def test_only_the_kits_that_are_chosen_count_against_the_limit():
     decomposition = Decomposition(linkwright.load(with_a_hub_among_its_sites(0)).network)
     first, second = (("kit", hub) for hub in decomposition.hubs if hub.stations[0].group)
     node = whole_node(decomposition).with_set(first, (1,))
-    assert not has_too_many_kits(node, decomposition)
-    assert not has_too_many_kits(node.with_set(second, (1,)), decomposition)
-    assert has_too_many_kits(node.with_set(second, (0,)), decomposition)
+    assert within_kit_limits(node, decomposition)
+    assert within_kit_limits(node.with_set(second, (1,)), decomposition)
+    assert within_kit_limits(node.with_set(second, (0,)), decomposition) is None
 
 
 def test_a_design_with_too_many_kits_is_never_shown(monkeypatch):
     monkeypatch.setattr("linkwright.synth.formulation.solutions._within_kit_limits", lambda *_: True)
-    monkeypatch.setattr("linkwright.synth.search.tree.has_too_many_kits", lambda *_: False)
+    monkeypatch.setattr("linkwright.synth.search.tree.within_kit_limits", lambda node, _: node)
     with pytest.raises(DesignFault, match="over the limit on kits"):
         for seed in range(24):
             linkwright.compare([with_a_hub_among_its_sites(seed)])

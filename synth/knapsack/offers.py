@@ -1,0 +1,38 @@
+"""What each of a star's listed options and candidates takes, as rows of its amounts."""
+
+from linkwright.models.maths.arrays import Array
+from linkwright.synth.bounds.reduced_costs import Candidates
+from linkwright.synth.candidates.decomposition import StationClass
+from linkwright.synth.formulation.assignments import SLACK, entries, used_by
+from linkwright.synth.formulation.constraints import Scope
+from linkwright.synth.knapsack.amounts import Amounts
+from linkwright.synth.knapsack.levels import levels_within
+
+
+class Offers:
+    """An option is a remote's kit with an HPA, and a candidate is an option with one MODCOD to send."""
+
+    def __init__(self, scope: Scope, listed: Candidates) -> None:
+        usage, node = scope.usage, scope.node
+        (self.broadcast,), (self.hub,) = usage.decomposition.broadcasts, usage.decomposition.hubs
+        (reception,) = self.broadcast.receptions
+        self.remotes = remotes = reception.station_class
+        (self.inbound,) = remotes.dedicated_carriers
+        self.options, self.hub_options = listed.options[remotes], listed.options[self.hub]
+        self.candidates = candidates = listed.uses[self.inbound]
+        sent, entry = usage.dedicated(node, self.inbound), candidates.entry(self.options, self.inbound)
+        self.bursts = {key: entries(each, entry) for key, each in sent.bursts(self.inbound).items()}
+        self.amounts = amounts = Amounts(scope, self.broadcast, self.bursts)
+        self.levels = levels = levels_within(usage, node, reception, self.options)
+        self.per_baud = amounts.table(len(levels.levels), levels.per_baud.items())  # at each level
+
+        def bought_by(station_class: StationClass) -> Array:
+            options = listed.options[station_class]
+            return amounts.table(len(options.kit), options.used(usage.kits(node, station_class)))
+
+        self.bought = bought_by(remotes)
+        sending = amounts.table(len(candidates.option), used_by(sent.terms, entry))
+        self.own = self.bought[candidates.option] + sending  # all but its part of the outbound
+        self.of_hub = bought_by(self.hub)
+        self.of_hub[:, amounts.places[amounts.load]] *= SLACK
+        self.of_hub -= amounts.table(1, ((key, least - 0.5) for key, least in amounts.least_counts.items()))
