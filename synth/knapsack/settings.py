@@ -34,6 +34,7 @@ def _charges(offers: Offers, level: Indices, usable: Flags, span: Indices, sets:
 
 
 def settings_below(cutoff: float, offers: Offers, prices: Prices, *, by_bursts: bool) -> Settings:
+    """Those that may hold a design below the cutoff. Each level has one span, unless `by_bursts`."""
     amounts, station, levels = offers.amounts, offers.options.station, offers.levels
     bursts = bursts_within(
         amounts.scope.node, offers.bursts, station[offers.candidates.option], apart=by_bursts
