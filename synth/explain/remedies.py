@@ -31,6 +31,8 @@ _OUTAGES_PERCENT = sorted({*vary.USUAL_OUTAGES_PERCENT, *(tenths / 10 for tenths
 _ROUND_DIGITS = (10, 12, 15, 20, 25, 30, 40, 50, 60, 80)
 _RATE_REACH = 1000.0
 _TRYING = "No design exists. Trying single changes"
+_UNPROVEN = ", in a design that is not proven best"
+_WORK_OF_ONE = SIDE_QUESTION_WORK / 3  # so that one slow proof leaves room for other remedies
 _MOST_UPC_DB = 10
 _MOST_MORE_KITS = 8
 _PART_WORDS = {"dishes": "a {:.4g} m dish", "hpas": "a {:.4g} W HPA", "lnbs": "a {:.4g} K LNB"}
@@ -72,16 +74,15 @@ def remedies(
     ]
 
     def remedy(ladder: _Ladder) -> Remedy | None:
-        if (step := _first_that_works(ladder, options)) is None:
+        if (step := _first_that_works(ladder, options)) is None or options.spent:
             return None
         if overrides := changes.overrides_for(problem, network, *(ladder.written or ladder.changed)(step)):
             options.forget()
-            with suppress(InputError):
+            with suppress(InputError), options.for_at_most(_WORK_OF_ONE):
                 result = solve(problem.changed(overrides))
-                if result.closes and result.cost is not None and not options.spent:
-                    return Remedy(
-                        ladder.words(step) + _tracking_chosen(network, result), result.cost.total, overrides
-                    )
+                if result.closes and result.cost is not None:
+                    words = ladder.words(step) + _tracking_chosen(network, result)
+                    return Remedy(words + _UNPROVEN * options.spent, result.cost.total, overrides)
         return None
 
     with options.for_at_most():

@@ -4,6 +4,7 @@ import re
 
 import highspy
 import pytest
+from ordinary import write_mixed_star
 from pytest import approx
 
 import linkwright
@@ -119,6 +120,18 @@ def test_each_remedy_works_and_the_step_before_it_does_not():
         value = float(re.match(pattern, remedy.change)[1])
         assert best(HOPELESS | {path: f"{value} {unit}"}).cost.total == approx(remedy.cost)
         assert not best(HOPELESS | {path: f"{value + step:.4g} {unit}"}).closes
+
+
+def test_a_remedy_that_is_slow_to_prove_is_shown_as_such_and_leaves_room_for_the_rest(tmp_path, monkeypatch):
+    problem = linkwright.load(write_mixed_star(tmp_path, 3000))
+    proven = linkwright.design(problem).reasons.remedies
+    monkeypatch.setattr("linkwright.synth.explain.remedies._WORK_OF_ONE", 120)
+    hurried = linkwright.design(problem).reasons.remedies
+    assert [each.overrides for each in hurried] == [each.overrides for each in proven]
+    assert any("not proven best" in each.change for each in hurried)
+    for early, late in zip(hurried, proven, strict=True):
+        assert "not proven" not in late.change
+        assert early.cost >= late.cost if "not proven best" in early.change else early == late
 
 
 @pytest.mark.parametrize("example", ["choose-dish", "size-hpa", "dth-audience"])
