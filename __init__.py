@@ -58,7 +58,7 @@ def __getattr__(name: str) -> Any:
 
 def load(
     source: str | os.PathLike[str] | Mapping[str, Any],
-    overrides: Mapping[str, Any] | Sequence[str] = (),
+    overrides: Mapping[str, Any] | Sequence[str] | None = (),
     *,
     skip_unserved: bool = False,
 ) -> Problem:
@@ -80,6 +80,15 @@ def _ready(source: Source) -> Problem:
 
     prefetch_climate(problem.network)
     return problem
+
+
+def _require_solved(subject: object, verb: str, *, or_a_study: bool = False) -> None:
+    from linkwright.synth.results.result import Result, Study
+
+    if not isinstance(subject, (Result, Study) if or_a_study else Result):
+        wanted = "a Result or a Study" if or_a_study else "a Result"
+        how = "one of its `points[n].result`" if isinstance(subject, Study) else "what `design` returns"
+        raise TypeError(f"{verb} takes {wanted}, not a {type(subject).__name__}. Give it {how}.")
 
 
 def _solve_options(gap: float | None, time_limit_s: float | None, progress: Progress) -> SolveOptions:
@@ -174,6 +183,8 @@ def compare(
     progress: Progress = None,
 ) -> Study:
     """The best design of each problem, side by side. The time limit is each one's."""
+    if isinstance(problems, str) or not isinstance(problems, Iterable):
+        raise TypeError("compare takes a list of problems, not one. Write `compare([first, second])`.")
     ready, options = [_ready(each) for each in problems], _solve_options(gap, time_limit_s, progress)
     from linkwright.synth.studies import comparing
 
@@ -185,6 +196,7 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
     from linkwright.problems.files.saving import design_text
     from linkwright.reports.output.files import write_whole
 
+    _require_solved(result, "save")
     write_whole(os.fspath(path), design_text(result._problem, result._fixed_network(path)))
 
 
@@ -196,6 +208,7 @@ def export(result: Result, path: str | os.PathLike[str]) -> tuple[str, ...]:
     from linkwright.reports.output.files import write_whole
     from linkwright.synth.milp.exporting import model_text
 
+    _require_solved(result, "export")
     text, warnings = model_text(result, os.fspath(path))
     write_whole(os.fspath(path), text)
     return warnings
@@ -213,4 +226,5 @@ def report(subject: Result | Study, path: str | os.PathLike[str]) -> tuple[str, 
 
         return exhibits_for(subject)
 
+    _require_solved(subject, "report", or_a_study=True)
     return write_report(subject, os.fspath(path), exhibits)

@@ -7,7 +7,7 @@ from linkwright.problems.syntax.document import MOST_DEPTH, Node, from_python, p
 from linkwright.problems.syntax.forms import key_of, matching_name
 from linkwright.problems.values.errors import InputError, Mistake, Place, quoted, suggestion
 
-Overrides = Mapping[str, Any] | Sequence[str]
+Overrides = Mapping[str, Any] | Sequence[str] | None
 Setting = tuple[str, Node]
 
 SOURCE = "--set"
@@ -20,7 +20,7 @@ def settings(overrides: Overrides) -> list[Setting]:
     if isinstance(overrides, Mapping):
         return [(str(path).strip(), _value(str(path), value)) for path, value in overrides.items()]
     found = []
-    for text in [overrides] if isinstance(overrides, str) else overrides:
+    for text in map(str, [overrides] if isinstance(overrides, str) else overrides or ()):
         path, equals, value = text.partition("=")
         if not equals or not path.strip():
             raise Place(SOURCE).error(
