@@ -22,6 +22,8 @@ class Offers:
         self.candidates = candidates = listed.uses[self.inbound]
         sent, entry = usage.dedicated(node, self.inbound), candidates.entry(self.options, self.inbound)
         self.bursts = {key: entries(each, entry) for key, each in sent.bursts(self.inbound).items()}
+        key = usage.decomposition.modcod_key(self.inbound)
+        self.shared_modcod = key if key in node.sets else None  # that decision of the node
         self.amounts = amounts = Amounts(scope, self.broadcast, self.bursts)
         self.levels = levels = levels_within(usage, node, reception, self.options)
         self.per_baud = amounts.table(len(levels.levels), levels.per_baud.items())  # at each level

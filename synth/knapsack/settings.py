@@ -6,7 +6,7 @@ import numpy as np
 
 from linkwright.models.maths.arrays import Array, Flags, Indices, firsts
 from linkwright.synth.knapsack.amounts import Prices, floor_of
-from linkwright.synth.knapsack.bursts import bursts_within
+from linkwright.synth.knapsack.bursts import bursts_by_modcod, bursts_within
 from linkwright.synth.knapsack.cases import any_lease, require_room
 from linkwright.synth.knapsack.offers import Offers
 
@@ -34,15 +34,17 @@ def _charges(offers: Offers, level: Indices, usable: Flags, span: Indices, sets:
 
 
 def settings_below(cutoff: float, offers: Offers, prices: Prices, *, by_bursts: bool) -> Settings:
-    """Those that may hold a design below the cutoff. Each level has one span, unless `by_bursts`."""
+    """Those that may hold a design below the cutoff. A pool's widths are kept apart only `by_bursts`."""
     amounts, station, levels = offers.amounts, offers.options.station, offers.levels
-    bursts = bursts_within(
-        amounts.scope.node, offers.bursts, station[offers.candidates.option], apart=by_bursts
-    )
+    node, sender = amounts.scope.node, station[offers.candidates.option]
+    if offers.shared_modcod:
+        bursts = bursts_by_modcod(node, offers.bursts, sender, offers.candidates.modcod)
+    else:
+        bursts = bursts_within(node, offers.bursts, sender, apart=by_bursts)
     floors = amounts.table(len(bursts.usable), ((floor_of(key), each) for key, each in bursts.floors.items()))
-    level, span = np.divmod(np.arange(len(levels.levels) * len(floors)), len(floors))
+    level, span = np.indices((len(levels.levels), len(floors))).reshape(2, -1)
     taken = amounts.table(len(levels.levels), levels.fixed.items())[level] + floors[span]
-    if by_bursts:
+    if len(floors) > 1:
         # Most spans are far from the best, and a few sets of prices show it.
         sets = prices.sets[:, prices.telling]
         by_site = np.minimum.reduceat(

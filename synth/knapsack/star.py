@@ -1,4 +1,4 @@
-"""The best design among a star's listed candidates, once the hub's kit and any shared MODCOD are chosen.
+"""The best design among a star's listed candidates, once the hub's kit and the outbound's MODCOD are chosen.
 
 Whole lease steps, a few kits and the rungs of ACM leave a mixed-integer model a gap that it closes only by
 trying like sites in every order. Here like choices are merged.
@@ -179,6 +179,8 @@ class Star:
             offers.remotes: take(offers.options, offers.candidates.option[picks]),
             offers.hub: take(offers.hub_options, [hub_option]),
         }
+        if offers.shared_modcod:
+            point = point.with_set(offers.shared_modcod, (int(offers.candidates.modcod[picks[0]]),))
         if offers.broadcast.carrier.acm:
             needed = float(offers.levels.levels[level])
             point = point.with_span(("level", offers.broadcast), needed, needed * SLACK)

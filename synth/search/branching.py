@@ -211,7 +211,8 @@ class Splitter:
                     lower = [each == best for each in left]
                 elif key[1] in decomposition.shared_modcods and self._has_open_kits:
                     slack *= _EARLY_POOL_YIELD
-                yield Split("modcod", float(slack), _halves(self.node, key, lower))
+                decision: Decision = "pool" if key[1] in decomposition.shared_modcods else "modcod"
+                yield Split(decision, float(slack), _halves(self.node, key, lower))
 
     def _broadcast(self) -> Iterator[Split]:
         for broadcast in self.usage.decomposition.broadcasts:

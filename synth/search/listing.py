@@ -10,6 +10,7 @@ from linkwright.synth.bounds.pricing import Pricer, SubproblemSolution
 from linkwright.synth.bounds.reduced_costs import Candidates, fix_by_reduced_cost
 from linkwright.synth.formulation.assignments import activities_of
 from linkwright.synth.formulation.constraints import Scope
+from linkwright.synth.formulation.node import Node
 from linkwright.synth.formulation.resources import OBJECTIVE
 from linkwright.synth.knapsack.cases import TooManyCases
 from linkwright.synth.knapsack.star import Star, is_a_plain_star
@@ -20,7 +21,8 @@ from linkwright.synth.search.incumbent import Incumbent
 
 _WORK_OF_A_LIST, _WORK_OF_A_MILP_NODE, _CHOICES_PER_WORK = 10, 0.5, 1500
 _KNAPSACK_CANDIDATES = 8000  # most of which its own prices drop at once
-_PARTS_OF_THE_ROOM = 1.0, 0.3  # between the bound and the cutoff
+_FARTHEST_AIM = 1.02  # times a node's bound: how far a knapsack looks
+_PARTS_OF_THE_ROOM = 1.0, 0.3  # of that
 _KNAPSACK_LEVELS = 1.03  # the ratio of a span's ends. A wider one has too many candidates
 _CHOICES_PER_MILP_NODE, _MOST_CHOICES = 10, 25_000  # that a knapsack keeps at each site
 
@@ -37,7 +39,7 @@ class Lister:
             pricer.usage,
             incumbent.options,
         )
-        self.has_a_plain_star = is_a_plain_star(self.usage)
+        self._is_a_plain_star = is_a_plain_star(self.usage)
 
     def _listed(
         self, item: Open, relaxed: SubproblemSolution, cutoff: float, extra: int, all_up_to: int
@@ -69,12 +71,21 @@ class Lister:
         options.work += _WORK_OF_A_LIST + listed.size / 5 + _WORK_OF_A_MILP_NODE * outcome.nodes
         return outcome, beyond
 
+    def awaits_a_knapsack(self, node: Node) -> bool:
+        """Whether it is a plain star's, with the hub's kit chosen."""
+        return self._is_a_plain_star and all(
+            len(left) == 1 for (kind, _), left in node.sets.items() if kind == "kit"
+        )
+
     def suits_a_knapsack(self, item: Open) -> bool:
         """A node that one has left open gets a wider one only where the model too has run out of nodes."""
         spans = (item.node.span(("level", each)) for each in self.usage.decomposition.broadcasts)
         return (
-            self.has_a_plain_star
-            and item.node.is_concrete
+            self.awaits_a_knapsack(item.node)
+            and all(
+                len(item.node.sets.get(("modcod", each), ())) < 2
+                for each in self.usage.decomposition.broadcasts
+            )
             and self.incumbent.cutoff < math.inf
             and (item.stalled or not item.had_a_knapsack)
             and all(high <= _KNAPSACK_LEVELS * low for low, high in spans)
@@ -101,11 +112,11 @@ class Lister:
     def by_knapsack(self, item: Open, relaxed: SubproblemSolution) -> float:
         """The node's bound. Its best design is offered to the incumbent.
 
-        Cases multiply with the room above the bound. Where they are too many, less room is looked at.
+        Cases multiply with the room above the bound, so less of it is looked at where they are too many.
         """
-        cutoff = self.incumbent.cutoff
+        cutoff, bound = self.incumbent.cutoff, max(item.bound, relaxed.bound)
+        far = min(cutoff, bound * _FARTHEST_AIM)
         for part in _PARTS_OF_THE_ROOM:
             with suppress(TooManyCases):
-                aim = cutoff - (1 - part) * (cutoff - item.bound)
-                return max(item.bound, self._packed_below(aim, item, relaxed))
+                return max(item.bound, self._packed_below(far - (1 - part) * (far - bound), item, relaxed))
         return item.bound

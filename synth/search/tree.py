@@ -55,7 +55,7 @@ _IDLE_RISE = 0.01  # of what parts a bound from the cutoff
 _AFTER_AN_IDLE_SPLIT = 0.1  # the part of its promise that the next split of its kind keeps
 _MOST_REFUTED_IN_A_HURRY = 3  # nodes of a star with its hub's kit chosen
 _KITS_WAIT_UNTIL = 1.1  # the ratio of a level's ends. Any longer, and it may be cut into slivers in vain
-_LEFT_TO_A_KNAPSACK: tuple[Decision, ...] = "burst", "lease", "option"
+_LEFT_TO_A_KNAPSACK: tuple[Decision, ...] = "burst", "lease", "option", "pool"
 _MAY_TIE = 1 + 1e-4  # well above what may part the search's figure from the budget's
 
 _log = logging.getLogger("linkwright.search")
@@ -264,12 +264,7 @@ class Search:
         levels = (item.node.span(("level", each)) for each in self.usage.decomposition.broadcasts)
         if self._kits_wait and not any(high < _KITS_WAIT_UNTIL * low for low, high in levels):
             idle += ("kit", "kit")
-        if (
-            self.lister.has_a_plain_star
-            and not self.small
-            and self.incumbent.exists
-            and item.node.is_concrete
-        ):
+        if not self.small and self.incumbent.exists and self.lister.awaits_a_knapsack(item.node):
             idle += 2 * _LEFT_TO_A_KNAPSACK
         return sorted(
             splitter.splits(self.ascent.master),
@@ -373,7 +368,7 @@ class Search:
         )
 
     def _time_for_a_knapsack(self, item: Open, splits: list[Split]) -> bool:
-        """It settles all that is left to a concrete node but the price tiers."""
+        """It settles all that is left to its node but the price tiers."""
         waits = self.small or any(each.decision == "tier" for each in splits[:1])
         return not waits and self.lister.suits_a_knapsack(item)
 

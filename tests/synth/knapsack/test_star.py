@@ -1,4 +1,4 @@
-"""A star's node as a knapsack: against enumeration and, where that is too large, the mixed-integer model."""
+"""A star's node as a knapsack, against enumeration."""
 
 from collections import Counter, defaultdict
 from itertools import product
@@ -7,21 +7,25 @@ import exhaustive
 import numpy as np
 import pytest
 from enumerated_nodes import ROUNDING, by_node, kit_number, search_of
-from ordinary import write_mixed_star
 from pytest import approx
 from random_problems import awkward, in_the_field, plain_star, small_network, tdma_star, without_limits
 
 import linkwright
 from linkwright.synth.bounds.pricing import Duals
 from linkwright.synth.formulation.assignments import tier_at
+from linkwright.synth.formulation.node import Node, whole_node
 from linkwright.synth.knapsack.cases import TooManyCases
 from linkwright.synth.knapsack.packing import Packed
 from linkwright.synth.knapsack.star import Star, is_a_plain_star
-from linkwright.synth.optimise.optimum import optimise
 from linkwright.synth.search.frontier import Open
-from linkwright.synth.search.listing import Lister
 from linkwright.synth.search.options import SolveOptions
 from linkwright.synth.search.tree import Search
+
+
+@pytest.fixture(autouse=True)
+def far_sighted(monkeypatch):
+    """A small star's bound may lie far below its best design."""
+    monkeypatch.setattr("linkwright.synth.search.listing._FARTHEST_AIM", 1e6)
 
 
 def source_of(seed, make=plain_star):
@@ -54,6 +58,19 @@ def parts_of(node, designs, decomposition):
             yield node.with_set(("in use", "remotes"), (number,)), kept, not any(tiers)
 
 
+def with_open_pools(nodes, decomposition):
+    """Those that differ only in a TDMA pool's MODCOD, as one."""
+    keys, whole, joined = (
+        [("modcod", each) for each in decomposition.shared_modcods],
+        whole_node(decomposition),
+        {},
+    )
+    for node, designs in nodes:
+        node = Node(node.sets | {key: whole.sets[key] for key in keys}, {})
+        joined.setdefault(tuple(node.sets.values()), (node, []))[1].extend(designs)
+    return list(joined.values())
+
+
 def weighed_nodes(source, extra=10**5, above=1.2):
     """For some nodes: the knapsack's bound, the design that it gave, and the least of their designs.
 
@@ -64,7 +81,8 @@ def weighed_nodes(source, extra=10**5, above=1.2):
     decomposition, incumbent = search.usage.decomposition, search.incumbent
     blind = Search(decomposition, search.question, SolveOptions(), 1e-7)
     blind.incumbent.consider = lambda *_: False
-    for whole in by_node(search, exhaustive.designs(problem))[: 3 * is_a_plain_star(search.usage)]:
+    nodes = with_open_pools(by_node(search, exhaustive.designs(problem)), decomposition)
+    for whole in nodes[: 3 * is_a_plain_star(search.usage)]:
         for node, designs, has_full_prices in parts_of(*whole, decomposition):
             least = min(each.value(objective) for each in designs)
             incumbent.value, incumbent.elsewhere = min(above * least, incumbent.ceiling), 0.0
@@ -100,19 +118,36 @@ def test_a_tdma_node_is_worth_no_more_than_its_designs_and_mostly_as_much(first,
     assert np.mean(exact) > (0.9 if spans == 30 else 0.5)
 
 
-def test_a_node_with_too_many_cases_is_bounded_part_of_the_way(monkeypatch):
+@pytest.mark.parametrize("first", range(100, 130, 10))
+def test_a_pool_of_whole_carriers_has_its_one_modcod_chosen_too(first):
+    sources = (in_the_field(tdma_star(seed), seed) for seed in range(first, first + 10))
+    nodes = [each for source in sources for each in weighed_nodes(source)]
+    assert all(bound <= least * ROUNDING for bound, _, least, _ in nodes)
+    exact = [
+        (bound, value) == approx((least, least), rel=1e-6) for bound, value, least, more in nodes if not more
+    ]
+    assert np.mean(exact) > 0.9
+
+
+@pytest.mark.parametrize("short", ["cases", "aim"])
+def test_a_node_that_is_looked_at_part_of_the_way_is_bounded_only_so_far(short, monkeypatch):
     aims, weigh = [], Star.weigh
 
-    def only_the_second(star, duals, cutoff, *given, **named):
+    def watched(star, duals, cutoff, *given, **named):
         aims.append(cutoff)
-        if len(aims) % 2:
+        if short == "cases" and len(aims) == 1:
             raise TooManyCases
         return weigh(star, duals, cutoff, *given, **named)
 
-    monkeypatch.setattr(Star, "weigh", only_the_second)
-    nodes = [each for seed in range(20) for each in weighed_nodes(source_of(seed), above=1.0001)]
-    assert all(0 < bound <= 0.301 * least for bound, _, least, _ in nodes)
-    assert aims[1::2] == approx([0.3 * each for each in aims[::2]])
+    monkeypatch.setattr(Star, "weigh", watched)
+    monkeypatch.setattr("linkwright.synth.search.listing._FARTHEST_AIM", 1.001 if short == "aim" else 1e6)
+    cut_short = 0
+    for seed in range(30):
+        for bound, _, least, _ in weighed_nodes(source_of(seed), above=1.0001):
+            assert bound <= least * ROUNDING
+            cut_short += bool(aims) and bound == aims[-1] < 0.999 * least
+            aims.clear()
+    assert cut_short > 5
 
 
 def test_a_short_list_is_bounded_by_what_it_leaves_out(monkeypatch):
@@ -189,13 +224,9 @@ def test_no_choice_is_dropped_for_one_that_is_worth_more(rule, monkeypatch):
 
 @pytest.fixture
 def at_once(monkeypatch):
-    """Every concrete node is a knapsack, however wide. Gives a list with an entry for each."""
+    """A node is a knapsack however small its star, and wide its span. Gives a list with an entry for each."""
     monkeypatch.setattr("linkwright.synth.search.tree.SMALL_NETWORK_STATIONS", 0)
-    monkeypatch.setattr(
-        Lister,
-        "suits_a_knapsack",
-        lambda self, item: is_a_plain_star(self.usage) and item.node.is_concrete,
-    )
+    monkeypatch.setattr("linkwright.synth.search.listing._KNAPSACK_LEVELS", 1e300)
     calls, weigh = [], Star.weigh
     monkeypatch.setattr(Star, "weigh", lambda *given, **named: calls.append(0) or weigh(*given, **named))
     return calls
@@ -232,18 +263,3 @@ def test_a_star_with_anything_more_to_share_is_no_knapsack(changes):
     problem = linkwright.load(without_limits(small_network(0, "cost")))
     assert is_a_plain_star(search_of(problem).usage)
     assert not is_a_plain_star(search_of(problem.changed(changes)).usage)
-
-
-@pytest.mark.parametrize("seed", [3074, 3106, 3262, 3195, 3277])
-def test_knapsacks_and_models_keep_within_each_others_bounds(seed, tmp_path, monkeypatch):
-    problem = linkwright.load(write_mixed_star(tmp_path, seed))
-    alone = optimise(problem.network, problem.goal, SolveOptions(gap=1e-3))
-    monkeypatch.setattr(Lister, "suits_a_knapsack", lambda *_: False)
-    by_models = optimise(problem.network, problem.goal, SolveOptions(gap=1e-3))
-    assert max(alone.bound, by_models.bound) <= min(alone.score, by_models.score) * ROUNDING
-
-
-@pytest.mark.parametrize("seed", [3090, 3257])
-def test_carriers_that_miss_a_lease_step_by_a_hair_are_proven_to(seed, tmp_path):
-    problem, options = linkwright.load(write_mixed_star(tmp_path, seed)), SolveOptions(1e-3, most_work=2500)
-    assert optimise(problem.network, problem.goal, options).gap <= options.gap

@@ -1,0 +1,28 @@
+"""Stars too large to enumerate: knapsacks against the mixed-integer model."""
+
+import pytest
+from enumerated_nodes import ROUNDING
+from ordinary import write_mixed_star
+
+import linkwright
+from linkwright.synth.optimise.optimum import optimise
+from linkwright.synth.search.listing import Lister
+from linkwright.synth.search.options import SolveOptions
+
+
+@pytest.mark.parametrize(
+    ("seed", "practice"),
+    [(3074, "ideal"), (3106, "ideal"), (3195, "ideal"), (3277, "ideal"), (3072, "field")],
+)
+def test_knapsacks_and_models_keep_within_each_others_bounds(seed, practice, tmp_path, monkeypatch):
+    problem = linkwright.load(write_mixed_star(tmp_path, seed, practice))
+    alone = optimise(problem.network, problem.goal, SolveOptions(gap=1e-3))
+    monkeypatch.setattr(Lister, "awaits_a_knapsack", lambda *_: False)
+    by_models = optimise(problem.network, problem.goal, SolveOptions(gap=1e-3))
+    assert max(alone.bound, by_models.bound) <= min(alone.score, by_models.score) * ROUNDING
+
+
+@pytest.mark.parametrize("seed", [3090, 3257])
+def test_carriers_that_miss_a_lease_step_by_a_hair_are_proven_to(seed, tmp_path):
+    problem, options = linkwright.load(write_mixed_star(tmp_path, seed)), SolveOptions(1e-3, most_work=2500)
+    assert optimise(problem.network, problem.goal, options).gap <= options.gap
