@@ -81,14 +81,14 @@ class Amounts:
         }
 
     def _floored(self, own: dict[Key, float], *, every_way: bool) -> list[dict[Key, float]]:
-        """Ways to split a pool's price between its mean and its floor, each as the floor's part."""
-        if every_way:
-            return [
-                dict.fromkeys(each, 1.0) for count in range(3) for each in combinations(self.pooled, count)
-            ]
+        """Ways to split a pool's price between its mean and its floor, each as the floor's part.
+
+        Where the duals put none on a floor, it is priced only `every_way`.
+        """
         both = {key: (max(own[key], 0.0), own[key[0], self._outbound_pool]) for key in self.pooled}
         parts = {key: 1 - mean / whole for key, (mean, whole) in both.items() if mean < _BINDS * whole}
-        return [parts, {}] if parts else [{}]
+        wholly = [dict.fromkeys(each, 1.0) for count in range(3) for each in combinations(self.pooled, count)]
+        return wholly if every_way else [parts, *wholly] if parts else [{}]
 
     def _lease_prices(self, both: float, leaning: float, floored: dict[Key, float]) -> dict[Key, float]:
         """`both` is charged for a hertz with its power, and `leaning` is bandwidth's part of that."""

@@ -47,12 +47,11 @@ def settings_below(cutoff: float, offers: Offers, prices: Prices, *, by_bursts: 
     if len(floors) > 1:
         # Most spans are far from the best, and a few sets of prices show it.
         sets = prices.sets[:, prices.telling]
-        by_site = np.minimum.reduceat(
-            _charges(offers, level, bursts.usable, span, sets), firsts(station), axis=1
-        )
-        bounds = (
-            by_site.sum(axis=1) + (taken + any_lease(amounts)) @ sets + (offers.of_hub @ sets).min(axis=0)
-        )
+        bounds = (taken + any_lease(amounts)) @ sets + (offers.of_hub @ sets).min(axis=0)
+        for number in range(len(floors)):
+            own = span == number
+            charges = _charges(offers, level[own], bursts.usable, span[own], sets)
+            bounds[own] += np.minimum.reduceat(charges, firsts(station), axis=1).sum(axis=1)
         level, span, taken = (each[bounds.max(axis=1) < cutoff] for each in (level, span, taken))
     return Settings(
         level, bursts.usable[span], taken, _charges(offers, level, bursts.usable, span, prices.sets)

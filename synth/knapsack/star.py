@@ -24,6 +24,7 @@ from linkwright.synth.knapsack.packing import Knapsack, Packed, best_packed
 from linkwright.synth.knapsack.settings import Settings, settings_below
 
 _MOST_REMOTES = 60
+_CHARGES_PER_CHOICE = 30  # that take as long to work
 _KEPT_BITS = 42  # of the largest of each amount. Rounded down to those, sums are alike in any order
 
 
@@ -198,12 +199,13 @@ class Star:
         rating_w = offers.hub.kits.ratings_w[offers.hub_options.hpa.min()]
         prices = self._amounts.prices(duals, cutoff, rating_w, every_floor=by_bursts)
         settings, cases = self._cases(prices, cutoff, by_bursts=by_bursts)
+        tried = settings.charges.size // _CHARGES_PER_CHOICE
         if not len(cases.setting):
-            return Weighed(cutoff, 0, self._scope.node)
+            return Weighed(cutoff, tried, self._scope.node)
         knapsack, order = self._knapsack(settings, cases, prices)
         best = best_packed(knapsack, cutoff, gap, width)
         if best.picks is None:
-            return Weighed(best.bound, best.tried, self._scope.node)
+            return Weighed(best.bound, tried + best.tried, self._scope.node)
         level = settings.level[cases.setting[best.case]]
         design = self._design(best.picks[order.argsort()], level, cases.hpa[best.case])
-        return Weighed(best.bound, best.tried, *design, self._hides_a_burst(best, knapsack, level))
+        return Weighed(best.bound, tried + best.tried, *design, self._hides_a_burst(best, knapsack, level))

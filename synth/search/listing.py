@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -91,11 +92,13 @@ class Lister:
             and all(high <= _KNAPSACK_LEVELS * low for low, high in spans)
         )
 
-    def _packed_below(self, aim: float, item: Open, relaxed: SubproblemSolution) -> float:
+    def _packed_below(self, aim: float, item: Open, relaxed: SubproblemSolution) -> Iterator[float]:
+        """Bounds on the node, each as soon as it is known."""
         incumbent = self.incumbent
         scope, listed, beyond = self._listed(item, relaxed, aim, max(item.extra, _KNAPSACK_CANDIDATES), 0)
         if scope is None:
-            return beyond
+            yield beyond
+            return
         self.options.work += _WORK_OF_A_LIST
         star, width = Star(scope, listed), min(_CHOICES_PER_MILP_NODE * item.milp_nodes, _MOST_CHOICES)
         for by_bursts in (False, True):
@@ -105,18 +108,20 @@ class Lister:
             bound = min(found.bound, beyond)
             if found.assignment:
                 incumbent.consider(found.point, found.assignment, max(item.bound, bound), item.duals)
+            yield bound
             if not found.hides_a_burst or found.bound >= (aim := min(aim, incumbent.cutoff)):
-                break
-        return bound
+                return
 
     def by_knapsack(self, item: Open, relaxed: SubproblemSolution) -> float:
         """The node's bound. Its best design is offered to the incumbent.
 
         Cases multiply with the room above the bound, so less of it is looked at where they are too many.
         """
-        cutoff, bound = self.incumbent.cutoff, max(item.bound, relaxed.bound)
-        far = min(cutoff, bound * _FARTHEST_AIM)
+        bound = max(item.bound, relaxed.bound)
         for part in _PARTS_OF_THE_ROOM:
+            far = min(self.incumbent.cutoff, bound * _FARTHEST_AIM)
             with suppress(TooManyCases):
-                return max(item.bound, self._packed_below(far - (1 - part) * (far - bound), item, relaxed))
-        return item.bound
+                for found in self._packed_below(far - (1 - part) * (far - bound), item, relaxed):
+                    bound = max(bound, found)
+                break
+        return bound
