@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from linkwright.models.maths.arrays import Array, Indices
+from linkwright.models.maths.arrays import Array, Flags, Indices
 from linkwright.synth.candidates.decomposition import StationClass
 from linkwright.synth.formulation.assignments import Activities, Assignment
 from linkwright.synth.formulation.constraints import Scope
@@ -70,12 +70,18 @@ def appraiser_for(usage: Usage) -> Appraiser:
     return Appraiser(Scope(usage, whole_node(usage.decomposition), any_sizes))
 
 
-def undominated(first: Array, second: Array, alike: Array) -> Indices:
-    """The rows that no other with the same `alike` matches or beats in both sizes. One of each tie stays."""
+def by_dominance(first: Array, second: Array, alike: Array | Indices) -> tuple[Indices, Flags]:
+    """An order of the rows, and in that order the `undominated`. Each other follows one that beats it."""
     by_second = np.lexsort((first, second))
     places = np.lexsort((first[by_second], *alike[by_second].T))
     order = by_second[places]
     starts = np.r_[True, (np.diff(alike[order], axis=0) != 0).any(axis=1)]
     # Places rank the second size. Each kind starts below all before it, so one running least serves all.
     ranks = places - len(places) * starts.cumsum()
-    return order[ranks == np.minimum.accumulate(ranks)]
+    return order, ranks == np.minimum.accumulate(ranks)
+
+
+def undominated(first: Array, second: Array, alike: Array) -> Indices:
+    """The rows that no other with the same `alike` matches or beats in both sizes. One of each tie stays."""
+    order, is_kept = by_dominance(first, second, alike)
+    return order[is_kept]

@@ -82,7 +82,9 @@ def remedies(
                 result = solve(problem.changed(overrides))
                 if result.closes and result.cost is not None:
                     words = ladder.words(step) + _tracking_chosen(network, result)
-                    return Remedy(words + _UNPROVEN * options.spent, result.cost.total, overrides)
+                    return Remedy(
+                        words + _UNPROVEN * (result.status == "feasible"), result.cost.total, overrides
+                    )
         return None
 
     with options.for_at_most():

@@ -10,7 +10,7 @@ from itertools import combinations
 
 import numpy as np
 
-from linkwright.models.maths.arrays import Array, Flags, Indices
+from linkwright.models.maths.arrays import Array, Flags, Indices, least_by
 from linkwright.models.maths.cores import BATCH_ENTRIES, slices
 from linkwright.synth.knapsack.amounts import LEAST_LEASED, MOST_LEASED, Amounts
 
@@ -60,12 +60,14 @@ def kit_sets(numbers: Indices, most: int | None, in_use: tuple[int, ...]) -> Kit
     return KitSets(np.searchsorted(distinct, numbers), sets, len(distinct))
 
 
+def _lease_ends_hz(amounts: Amounts) -> tuple[float, float]:
+    scope, name = amounts.scope, amounts.transponder
+    return scope.amounts["leased", name].low, scope.most_leased_hz(name)
+
+
 def any_lease(amounts: Amounts) -> Array:
     """One span that holds all of the node's."""
-    scope, name = amounts.scope, amounts.transponder
-    return amounts.table(
-        1, [(LEAST_LEASED, scope.amounts["leased", name].low), (MOST_LEASED, scope.most_leased_hz(name))]
-    )
+    return amounts.table(1, zip((LEAST_LEASED, MOST_LEASED), _lease_ends_hz(amounts), strict=True))
 
 
 def _leases(amounts: Amounts, prices: Array, rest: Array, cutoff: float) -> Array:
@@ -74,8 +76,7 @@ def _leases(amounts: Amounts, prices: Array, rest: Array, cutoff: float) -> Arra
     def spans(lows_hz: Array, highs_hz: Array) -> Array:
         return amounts.table(len(lows_hz), [(LEAST_LEASED, lows_hz), (MOST_LEASED, highs_hz)])
 
-    scope, name = amounts.scope, amounts.transponder
-    (ends_hz,) = amounts.of(any_lease(amounts), [LEAST_LEASED, MOST_LEASED])
+    scope, name, ends_hz = amounts.scope, amounts.transponder, _lease_ends_hz(amounts)
     step_hz = scope.usage.decomposition.channels[name].transponder.lease_step_hz
     if not (step_hz and scope.objective().amounts["leased", name]) or np.ptp(ends_hz) > _MOST_STEPS * step_hz:
         return any_lease(amounts)
@@ -92,9 +93,7 @@ def _by_kind(charges: Array, station: Indices, kits: KitSets) -> Array:
     require_room(settings, kits.count, sites := int(station[-1]) + 1, sets)
     place = kits.kind * sites + station
     order = place.argsort(kind="stable")
-    places, first = np.unique(place[order], return_index=True)
-    least = np.full((settings, kits.count * sites, sets), np.inf)
-    least[:, places] = np.minimum.reduceat(charges[:, order], first, axis=1)
+    least = least_by(charges[:, order], place[order], kits.count * sites, axis=1)
     return least.reshape(settings, kits.count, sites, sets)
 
 
@@ -128,6 +127,7 @@ def cases_below(
     # Sets of kits are many, so they are first tried at the one set of prices that gave the most.
     pairs, pair = np.unique(setting * prices.shape[1] + tightest, return_inverse=True)
     require_room(len(pairs), len(kits.sets), by_kind.shape[2])
+    require_room(len(pair), len(kits.sets))
     own, fixed = by_kind[pairs // prices.shape[1], :, :, pairs % prices.shape[1]], start @ prices
     totals = _totals(own, kits.sets)
     first, chosen = np.nonzero(totals[pair] < cutoff - fixed[np.arange(len(setting)), tightest, None])

@@ -10,7 +10,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from linkwright.models.maths.arrays import Array, Flags, Indices, firsts
+from linkwright.models.maths.arrays import Array, Flags, Indices, firsts, least_by
+from linkwright.synth.bounds.outright import by_dominance
 from linkwright.synth.knapsack.steps import SORTED_PER_KEPT, extended, lowest
 
 
@@ -63,24 +64,13 @@ _Merging = Callable[[Indices, Array, Array], tuple[Indices, Flags]]
 
 def _into_the_unbeaten(guided: Indices, spent: Array, _: Array) -> tuple[Indices, Flags]:
     """Each joins one that is charged no more at either end of a family, and so loses nothing by it."""
-    by_steepest = spent[:, -1].argsort(kind="stable")
-    places = np.lexsort((spent[by_steepest, 0], guided[by_steepest]))
-    order = by_steepest[places]
-    ranks = places - len(places) * guided[order]
-    return order, ranks == np.minimum.accumulate(ranks)
+    return by_dominance(spent[:, 0], spent[:, -1], guided[:, None])
 
 
 def _into_like_purchases(guided: Indices, _: Array, bought: Array) -> tuple[Indices, Flags]:
     keys = np.c_[bought, guided]
     order = np.lexsort(keys.T)
     return order, np.r_[True, np.diff(keys[order], axis=0).any(axis=1)]
-
-
-def _least_by(rows: Array, group: Indices, groups: int) -> Array:
-    """`group` is in order."""
-    least, first = np.full((groups, rows.shape[1]), np.inf), firsts(group)
-    least[group[first]] = np.minimum.reduceat(rows, first)
-    return least
 
 
 def _forward(
@@ -95,7 +85,7 @@ def _forward(
         tables, table = np.unique(charges.table[case], return_inverse=True)
         own = charges.each[tables[:, None], options]
         parent, pick, left = extended(cutoff - spent, ahead[guided], own, table, onward, to_come)
-        alive, unsorted = lowest(cutoff - left, np.arange(len(left)), SORTED_PER_KEPT * width)
+        alive, unsorted = lowest(cutoff - left, SORTED_PER_KEPT * width)
         if not len(alive):
             break
         parent, pick, tried = parent[alive], pick[alive], tried + len(left)
@@ -107,7 +97,7 @@ def _forward(
         order, is_first = merging(guided, spent, bought)
         first, stage = order[is_first], is_first.cumsum() - 1
         spent = np.minimum.reduceat(spent[order], firsts(stage))
-        kept, too_many = lowest((spent + to_come[guided[first]]).max(axis=1), np.arange(len(first)), width)
+        kept, too_many = lowest((spent + to_come[guided[first]]).max(axis=1), width)
         place, child = np.full(len(first), -1), np.empty_like(order)
         place[kept], left_out = np.arange(len(kept)), min(left_out, unsorted, too_many)
         child[order] = place[stage]
@@ -131,7 +121,7 @@ def _traced_back(outline: Outline, steps: list[_Steps], charges: Charges) -> Out
         next_stages.append(np.full((each.stages, len(options)), -1))
         next_stages[-1][parent, pick] = child
         onward = charges.each[charges.table[each.case[live]], options[pick]] + to_come[-1][child]
-        to_come.append(_least_by(onward, parent, each.stages))
+        to_come.append(least_by(onward, parent, each.stages))
     return replace(outline, next_stage=next_stages[::-1], to_come=to_come[::-1])
 
 

@@ -65,12 +65,13 @@ def _along(outline: Outline, knapsack: Knapsack, cutoff: float, width: int) -> P
         if not len(parent):
             return Packed(left_out, tried)
         bound, tried = cutoff - left, tried + len(parent)
-        alive, unsorted = lowest(bound, np.arange(len(parent)), SORTED_PER_KEPT * width)
+        alive, unsorted = lowest(bound, SORTED_PER_KEPT * width)
         parent, pick = parent[alive], pick[alive]
         longer = taken[parent] + amounts[table[parent], pick]
         traits = knapsack.traits(longer, case[parent])
         unbeaten = undominated(traits[:, 0], traits[:, 1], np.c_[traits[:, 2:], onward[parent, pick]])
-        kept, too_many = lowest(bound[alive], unbeaten, width)
+        likeliest, too_many = lowest(bound[alive[unbeaten]], width)
+        kept = unbeaten[likeliest]
         parent, pick, left_out = parent[kept], pick[kept], min(left_out, unsorted, too_many)
         taken, case, stage = longer[kept], case[parent], onward[parent, pick]
         room = room[parent] - charges[table[parent], pick]

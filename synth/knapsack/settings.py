@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from linkwright.models.maths.arrays import Array, Flags, Indices, firsts
+from linkwright.models.maths.arrays import Array, Flags, Indices, firsts, least_by
 from linkwright.synth.knapsack.amounts import Prices, floor_of
 from linkwright.synth.knapsack.bursts import bursts_by_modcod, bursts_within
 from linkwright.synth.knapsack.cases import any_lease, require_room
@@ -19,16 +19,16 @@ class Settings:
     charges: Array  # [setting, option, set of prices]: with its best MODCOD; infinite where it has none
 
 
-def _charges(offers: Offers, level: Indices, usable: Flags, span: Indices, sets: Array) -> Array:
-    """`usable` is [span, candidate], and `level` and `span` are each setting's."""
-    option, options = offers.candidates.option, len(offers.options.kit)
-    require_room(len(level), options, sets.shape[1])
-    (spans, place), own = np.unique(span, return_inverse=True), offers.own @ sets
-    sent = np.full((len(spans), options, sets.shape[1]), np.inf)
-    for row, fits in zip(sent, usable[spans], strict=True):
-        first = firsts(option[fits])
-        row[option[fits][first]] = np.minimum.reduceat(own[fits], first)
-    charges = offers.levels.baud[level, :, None] * (offers.per_baud @ sets)[level, None] + sent[place]
+def _sent(offers: Offers, usable: Flags, sets: Array) -> Array:
+    """Each option with its best MODCOD of those that are `usable`, as [span, option, set of prices]."""
+    option, options, own = offers.candidates.option, len(offers.options.kit), offers.own @ sets
+    by_span = [least_by(own[fits], option[fits], options) for fits in usable]
+    return np.reshape(by_span, (len(usable), options, sets.shape[1]))
+
+
+def _charges(offers: Offers, level: Indices, sent: Array, sets: Array) -> Array:
+    """`sent` is each setting's, or that of them all."""
+    charges = offers.levels.baud[level, :, None] * (offers.per_baud @ sets)[level, None] + sent
     charges[~offers.levels.reached[level]] = np.inf
     return charges
 
@@ -47,12 +47,14 @@ def settings_below(cutoff: float, offers: Offers, prices: Prices, *, by_bursts: 
     if len(floors) > 1:
         # Most spans are far from the best, and a few sets of prices show it.
         sets = prices.sets[:, prices.telling]
+        require_room(len(levels.levels), len(station), sets.shape[1])
         bounds = (taken + any_lease(amounts)) @ sets + (offers.of_hub @ sets).min(axis=0)
-        for number in range(len(floors)):
+        for number, sent in enumerate(_sent(offers, bursts.usable, sets)):
             own = span == number
-            charges = _charges(offers, level[own], bursts.usable, span[own], sets)
+            charges = _charges(offers, level[own], sent, sets)
             bounds[own] += np.minimum.reduceat(charges, firsts(station), axis=1).sum(axis=1)
         level, span, taken = (each[bounds.max(axis=1) < cutoff] for each in (level, span, taken))
-    return Settings(
-        level, bursts.usable[span], taken, _charges(offers, level, bursts.usable, span, prices.sets)
-    )
+    require_room(len(level), len(station), prices.sets.shape[1])
+    spans, place = np.unique(span, return_inverse=True)
+    sent = _sent(offers, bursts.usable[spans], prices.sets)[place]
+    return Settings(level, bursts.usable[span], taken, _charges(offers, level, sent, prices.sets))

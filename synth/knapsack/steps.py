@@ -10,12 +10,12 @@ from linkwright.models.maths.cores import BATCH_ENTRIES, slices
 SORTED_PER_KEPT = 8  # part-made choices. Most are merged into others, and sorting takes the most time
 
 
-def lowest(bounds: Array, rows: Indices, most: int) -> tuple[Indices, float]:
-    """At most so many of the rows, in the order given, and the least bound among the others."""
-    if len(rows) <= most:
-        return rows, math.inf
-    order = bounds[rows].argsort(kind="stable")
-    return rows[np.sort(order[:most])], float(bounds[rows[order[most]]])
+def lowest(bounds: Array, most: int) -> tuple[Indices, float]:
+    """The places of at most so many, in the order given, and the least bound among the others."""
+    if len(bounds) <= most:
+        return np.arange(len(bounds)), math.inf
+    order = bounds.argsort(kind="stable")
+    return np.sort(order[:most]), float(bounds[order[most]])
 
 
 def extended(

@@ -53,6 +53,7 @@ _NARROW_LEVELS = 1.03  # the ratio of a span's ends within which plain pricing i
 _MOST_IDLE_SPLITS_OF_A_WIDE_SPAN = 8  # before it is left to a MILP, which is slow on one
 _IDLE_RISE = 0.01  # of what parts a bound from the cutoff
 _AFTER_AN_IDLE_SPLIT = 0.1  # the part of its promise that the next split of its kind keeps
+_WHILE_IT_WAITS = 0.01  # the same, of one that is better left till later
 _MOST_REFUTED_IN_A_HURRY = 3  # nodes of a star with its hub's kit chosen
 _KITS_WAIT_UNTIL = 1.1  # the ratio of a level's ends. Any longer, and it may be cut into slivers in vain
 _LEFT_TO_A_KNAPSACK: tuple[Decision, ...] = "burst", "lease", "option", "pool"
@@ -261,15 +262,18 @@ class Search:
     def _in_turn(self, item: Open, splitter: Splitter) -> list[Split]:
         """A kind of split that has just left the bound as it was gives way to the others."""
         idle = () if self._is_in_a_hurry else item.idle_splits
+        waiting: tuple[Decision, ...] = ()
         levels = (item.node.span(("level", each)) for each in self.usage.decomposition.broadcasts)
         if self._kits_wait and not any(high < _KITS_WAIT_UNTIL * low for low, high in levels):
-            idle += ("kit", "kit")
+            waiting += ("kit",)
         if not self.small and self.incumbent.exists and self.lister.awaits_a_knapsack(item.node):
-            idle += 2 * _LEFT_TO_A_KNAPSACK
-        return sorted(
-            splitter.splits(self.ascent.master),
-            key=lambda split: -split.slack * _AFTER_AN_IDLE_SPLIT ** idle.count(split.decision),
-        )
+            waiting += _LEFT_TO_A_KNAPSACK
+
+        def promise(split: Split) -> float:
+            part = _WHILE_IT_WAITS if split.decision in waiting else 1.0
+            return part * split.slack * _AFTER_AN_IDLE_SPLIT ** idle.count(split.decision)
+
+        return sorted(splitter.splits(self.ascent.master), key=promise, reverse=True)
 
     def _kits_first(self, item: Open, splits: list[Split]) -> tuple[Open, list[Split]]:
         """A design needs one kit at each hub, and the cells offer the rest."""

@@ -12,7 +12,7 @@ from linkwright.synth.search.options import SolveOptions
 
 @pytest.mark.parametrize(
     ("seed", "practice"),
-    [(3074, "ideal"), (3106, "ideal"), (3195, "ideal"), (3277, "ideal"), (3072, "field")],
+    [*((each, "ideal") for each in (3074, 3106, 3195, 3262, 3277)), (3072, "field")],
 )
 def test_knapsacks_and_models_keep_within_each_others_bounds(seed, practice, tmp_path, monkeypatch):
     problem = linkwright.load(write_mixed_star(tmp_path, seed, practice))

@@ -233,7 +233,7 @@ def at_once(monkeypatch):
 
 
 @pytest.mark.parametrize("make", [plain_star, tdma_star])
-@pytest.mark.parametrize("first", range(200, 260, 10))
+@pytest.mark.parametrize("first", range(200, 280, 10))
 def test_a_search_by_knapsacks_finds_the_best(first, make, at_once):
     for seed in range(first, first + 10):
         exhaustive.assert_equal(source_of(seed, make))
