@@ -12,6 +12,8 @@ Antenna = tuple[Dish | None, bool]  # a dish, and whether it tracks
 
 _DEAR = 4.0  # times the price of the middle dish on offer
 _LEAST_LUMPED = 3
+_BAND, _MOST_BANDS = 1.5, 3  # the ratio of a lump's prices. The last one has all the rest
+_FEW_SITES = 60  # among more, each antenna's tables cost more than a second search is likely to
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,9 +45,9 @@ class LumpTaken(Exception):
 
 @dataclass(frozen=True)
 class Lump:
-    """The antennas that a group's sites seldom take, as one that is no dearer and no worse than any.
+    """Antennas that a group's sites seldom take, as one that is no dearer and no worse than any.
 
-    They are about half of a catalogue. A bound found with the lump holds for them all.
+    Such antennas are about half of a catalogue. A bound found with the lump holds for them all.
     """
 
     antennas: list[tuple[Dish, bool]]
@@ -77,18 +79,27 @@ def _tracking_price(station: Station, dish: Dish, tracks: bool) -> float:
     return extras(station, dish, 0.0, tracks).get("tracking", 0.0)
 
 
-def lump_among(antennas: Sequence[Antenna], sites: Sequence[Station]) -> Lump | None:
-    """A dish with a price break stays apart, since each one sold may cheapen the others."""
+def lumps_among(antennas: Sequence[Antenna], sites: Sequence[Station]) -> list[Lump]:
+    """The dear antennas, in bands of price. In a single band, the largest dish has the price of a mount.
+
+    A dish with a price break stays apart, since each one sold may cheapen the others.
+    """
     real = [(dish, tracks) for dish, tracks in antennas if dish is not None]
     # Past its first null, a Bessel pattern's pointing loss no longer grows with the dish.
     if not real or any(each.bessel_pattern for each in sites):
-        return None
+        return []
     middle = median(dish.price for dish in {dish for dish, _ in real})
     efficiency = max((dish for dish, _ in real), key=lambda dish: dish.price).efficiency
-    dear = [
-        (dish, tracks)
+    prices = {
+        (dish, tracks): dish.price + mount_price
         for dish, tracks in real
-        if dish.price > _DEAR * middle or _tracking_price(sites[0], dish, tracks) > middle
+        if (mount_price := _tracking_price(sites[0], dish, tracks)) > middle or dish.price > _DEAR * middle
         if dish.efficiency == efficiency and not dish.breaks
-    ]
-    return Lump(dear) if len(dear) >= _LEAST_LUMPED else None
+    }
+    bands: list[list[tuple[Dish, bool]]] = []
+    most_bands = _MOST_BANDS if len(sites) <= _FEW_SITES else 1
+    for each in sorted(prices, key=prices.__getitem__):
+        if not bands or (len(bands) < most_bands and prices[each] > _BAND * prices[bands[-1][0]]):
+            bands.append([])
+        bands[-1].append(each)
+    return [Lump(each) for each in bands] if len(prices) >= _LEAST_LUMPED else []

@@ -142,7 +142,7 @@ class Decomposition:
     def __init__(self, network: Network, like: "Decomposition | None" = None, *, lumps: bool = False) -> None:
         """`like` lends its tables. Its network may differ only in its rates, margins and outages.
 
-        With `lumps`, which `like` overrules, each group of remotes may have a `Lump`.
+        With `lumps`, which `like` overrules, each group of remotes may have `Lump`s.
         """
         self.network = network
         self.lumps: bool = lumps if like is None else like.lumps

@@ -12,7 +12,7 @@ from linkwright.models.budget.cost import extras
 from linkwright.models.maths.arrays import Array, Flags, Indices, column, from_db
 from linkwright.models.system.equipment import Dish, Hpa, Lnb, Part
 from linkwright.models.system.network import Station
-from linkwright.synth.candidates.antennas import Antenna, antennas_of, lump_among
+from linkwright.synth.candidates.antennas import Antenna, Lump, antennas_of, lumps_among
 
 Item = TypeVar("Item")
 
@@ -74,15 +74,16 @@ class Kits:
     ) -> None:
         """`peers` include `stations`; sets of stations with the same peers number their kits alike.
 
-        `several` is true where the HPA carries more than one carrier. `lumps` lets one antenna, the last,
+        `several` is true where the HPA carries more than one carrier. `lumps` lets the last antennas
         stand for the dear ones.
         """
         # The fixed ones come first, so that kits with near numbers are alike and are wanted together.
         self.antennas = sorted(union_of(antennas_of(peers)), key=lambda antenna: antenna[1])
-        self.lump = lump_among(self.antennas, peers) if lumps else None
-        if self.lump:
-            apart = [each for each in self.antennas if each not in self.lump.antennas]
-            self.antennas = [*apart, self.lump.stand_in]
+        self.lumps: dict[int, Lump] = {}  # by their stand-ins' places among the antennas
+        if lumps and (found := lumps_among(self.antennas, peers)):
+            apart = [each for each in self.antennas if not any(each in lump.antennas for lump in found)]
+            self.antennas = [*apart, *(lump.stand_in for lump in found)]
+            self.lumps = dict(enumerate(found, len(apart)))
         self.dishes: list[Dish | None] = list(dict.fromkeys(dish for dish, _ in self.antennas))
         self.lnbs: list[Lnb | None] = union_of(station.lnbs or _NO_PART for station in peers)
         self.upcs_db = union_of(station.upcs_db for station in peers)
@@ -123,7 +124,8 @@ class Kits:
                     ],
                     float,
                 )
-                prices[-1] += self.lump.extra_price(each) if self.lump else 0.0
+                for place, lump in self.lumps.items():
+                    prices[place] += lump.extra_price(each)
                 rows[key] = prices[self.antenna, self.upc]
             found.append(each.kits_bought * rows[key])
         return np.array(found)
@@ -131,17 +133,17 @@ class Kits:
     def _allowed(self, stations: Sequence[Station]) -> Flags:
         offered = antennas_of(stations)
         antennas = held_by(offered, self.antennas)
-        if self.lump:
-            antennas[:, -1] = held_by(offered, self.lump.antennas).any(axis=1)
+        for place, lump in self.lumps.items():
+            antennas[:, place] = held_by(offered, lump.antennas).any(axis=1)
         return (
             antennas[:, self.antenna]
             & held_by((station.lnbs or _NO_PART for station in stations), self.lnbs)[:, self.lnb]
             & held_by((station.upcs_db for station in stations), self.upcs_db)[:, self.upc]
         )
 
-    def takes_the_lump(self, kits: Indices) -> bool:
-        """Whether any of them has its stand-in."""
-        return self.lump is not None and bool((self.antenna[kits] == len(self.antennas) - 1).any())
+    def takes_a_lump(self, kits: Indices) -> bool:
+        """Whether any of them has a stand-in."""
+        return bool(self.lumps) and int(self.antenna[kits].max()) >= min(self.lumps)
 
     def left_to(self, stations: Sequence[Station]) -> "Kits":
         """The same numbering, for these stations with fewer antennas, LNBs or UPC ranges."""

@@ -74,11 +74,13 @@ class PairedShares:
         )
         return lead_share, own_share
 
-    def refine(self, row: Indices, kit: Indices, modcod_index: Indices, *, roughly: bool = False) -> bool:
+    def refine(
+        self, row: Indices, kit: Indices, modcod_index: Indices, *, roughly: bool = False, unless: float = 0.0
+    ) -> bool:
         """Each link as it would be alone; and then, in a concrete node, the two together."""
         _, kit, modcod_index = np.broadcast_arrays(row, kit, modcod_index)
         wanted = ~self.exact[0, kit, modcod_index]
-        if not wanted.any():
+        if wanted.sum() <= unless * wanted.size:
             return False
         kit, modcod_index, pair = kit[wanted], modcod_index[wanted], self.pair
         easiest = self.left[self.lead.shares.share[0][pair.lead_chain[kit]][:, self.left].argmin(axis=1)]

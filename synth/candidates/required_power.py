@@ -158,12 +158,17 @@ class RequiredShares:
             self._clear = self.links.share_in(*state, self.baud[:, None], most_noise[:, None])
         return self._clear
 
-    def refine(self, row: Indices, kit: Indices, modcod_index: Indices, *, roughly: bool = False) -> bool:
-        """Work these entries exactly or, `roughly`, those with no close bound. False if there are none."""
+    def refine(
+        self, row: Indices, kit: Indices, modcod_index: Indices, *, roughly: bool = False, unless: float = 0.0
+    ) -> bool:
+        """Work these entries exactly or, `roughly`, those with no close bound.
+
+        False, with none worked, where no more than the part `unless` of them needs it.
+        """
         entry = np.broadcast_arrays(row, np.minimum(kit, self.share.shape[1] - 1), modcod_index)
         done = self._close if roughly else self.exact
         wanted = ~done[*entry]
-        if not wanted.any():
+        if wanted.sum() <= unless * wanted.size:
             return False
         row, kit, modcod_index = (each[wanted] for each in entry)
         anchors = np.unique(row, return_index=True)[1]

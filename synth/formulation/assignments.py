@@ -41,7 +41,7 @@ class Assignment:
 
     def refuse_lumps(self) -> None:
         """Raises `LumpTaken` if any station has a stand-in for its dear antennas."""
-        if any(each.kits.takes_the_lump(kit) for each, kit in self.kit.items()):
+        if any(each.kits.takes_a_lump(kit) for each, kit in self.kit.items()):
             raise LumpTaken
 
     def options_of(self, group: str) -> set[int]:
@@ -138,8 +138,11 @@ def activities_of(
     return Activities(used, peaks, levels, sizes)
 
 
-def refine(usage: Usage, node: Node, assignment: Assignment, *, roughly: bool) -> bool:
-    """Work out the table entries that an assignment rests on. False if that changed none."""
+def refine(usage: Usage, node: Node, assignment: Assignment, *, roughly: bool, unless: float = 0.0) -> bool:
+    """Work out the table entries that an assignment rests on. False if that changed none.
+
+    A table is left as it is where no more than the part `unless` of its entries needs that.
+    """
     wanted = []
     for station_class in usage.decomposition.classes:
         for dedicated in station_class.dedicated_carriers:
@@ -149,7 +152,9 @@ def refine(usage: Usage, node: Node, assignment: Assignment, *, roughly: bool) -
         for reception, each in usage.broadcast(node, broadcast).receptions.items():
             index = assignment.received(reception)
             wanted.append((each.required, (*index, each.modcod[index])))
-    return sum(required.shares.refine(*index, roughly=roughly) for required, index in wanted) > 0
+    return (
+        sum(required.shares.refine(*index, roughly=roughly, unless=unless) for required, index in wanted) > 0
+    )
 
 
 def closes_exactly(usage: Usage, node: Node, assignment: Assignment) -> bool:

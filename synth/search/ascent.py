@@ -16,6 +16,7 @@ from linkwright.synth.search.incumbent import Incumbent
 
 _MOST_ROUNDS, _MOST_BLENDS = 40, 6
 _WORTHWHILE_RISE = 0.05  # of what parts a bound from the cutoff, from working more entries out
+_FEW_ENTRIES = 0.5  # of the sites' picks. Working so few takes as long as all, and moves the bound little
 _FAIR_DUALS = 0.3  # of the same, which better duals may leave unclaimed in a node that survives
 _PRECISE_DUALS = 0.01  # of the gap
 _FIRST_REACH, _REACH_GROWS = 0.02, 3  # the rise that a step of the duals aims at, as a part of the bound
@@ -83,7 +84,10 @@ class Ascent:
             worthwhile = _WORTHWHILE_RISE * min(self.incumbent.cutoff - last, 0.05 * last)
             if not priced.point.is_concrete and (again or rise < worthwhile):
                 return priced
-            if not refine(self.usage, priced.point, priced.relaxed.assignment, roughly=not precise):
+            unless = 0.0 if priced.point.is_concrete else _FEW_ENTRIES
+            if not refine(
+                self.usage, priced.point, priced.relaxed.assignment, roughly=not precise, unless=unless
+            ):
                 return priced
 
     def _near_enough(self, mix: float, *, precise: bool) -> float:

@@ -67,7 +67,7 @@ def test_like_carriers_are_shared_between_two_modcods_as_a_hand_sum_has_it(monke
 
 
 def test_a_blend_is_not_spoilt_by_an_entry_that_proves_too_low(monkeypatch, tmp_path):
-    problem = linkwright.load(write_star(tmp_path, 1000, seed=1559))
+    problem = linkwright.load(write_star(tmp_path, 1000, seed=1568))
 
     def after_the_first_node():
         return least(problem.network, Question(COST, {}, most_nodes=1), SolveOptions(1e-3)).value

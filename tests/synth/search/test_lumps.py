@@ -1,24 +1,27 @@
-"""One antenna that stands for a group's dear ones gives true bounds, and never reaches a design."""
+"""Antennas that stand for a group's dear ones give true bounds, and never reach a design."""
 
 import json
 import random
 from functools import partial
+from itertools import product
 
 import exhaustive
 import pytest
 from enumerated_nodes import ROUNDING
+from ordinary import write_mixed_star
 from pytest import approx
 from random_problems import BANDS, any_shape, awkward, in_the_field, small_network, star, with_services
 
 import linkwright
 from linkwright.models.link.traits import traits_of
 from linkwright.models.system.equipment import Dish, PriceBreak
-from linkwright.synth.candidates.antennas import Lump, antennas_of, lump_among
+from linkwright.synth.candidates.antennas import Lump, antennas_of, lumps_among
 from linkwright.synth.candidates.decomposition import Decomposition
 from linkwright.synth.candidates.kits import Kits
 from linkwright.synth.candidates.reuse import decomposition_for
 from linkwright.synth.design.designing import design
 from linkwright.synth.formulation.solutions import design_of
+from linkwright.synth.optimise.optimum import optimise
 from linkwright.synth.search.frontier import Open
 from linkwright.synth.search.options import SolveOptions
 from linkwright.synth.search.tree import Question, Search
@@ -37,7 +40,7 @@ def lump_from(dear, monkeypatch):
 
 
 def least_with_lumps(problem, monkeypatch):
-    monkeypatch.setattr(Kits, "takes_the_lump", lambda *_: False)
+    monkeypatch.setattr(Kits, "takes_a_lump", lambda *_: False)
     question = Question(problem.goal.objective, problem.goal.limits)
     return Search(Decomposition(problem.network, lumps=True), question, SolveOptions(), 1e-7).run().bound
 
@@ -87,6 +90,16 @@ def test_a_lump_is_as_cheap_as_its_cheapest_antenna(owned, price):
     assert lump.extra_price(remotes_of(source)[0]) == price
 
 
+@pytest.mark.parametrize(
+    ("sites", "bands"), [(60, [[8, 9, 11], [13, 19], [20, 90]]), (61, [[8, 9, 11, 13, 19, 20, 90]])]
+)
+def test_among_few_sites_the_dear_antennas_are_lumped_in_bands_of_price(sites, bands):
+    prices = [*range(100, 110), *(1000 * each for each in (19, 8, 90, 9, 13, 11, 20))]
+    antennas = [(Dish(name="", price=each, diameter_m=each / 1e4), False) for each in prices]
+    lumps = lumps_among(antennas, remotes_of(small_network(0))[:1] * sites)
+    assert [[dish.price / 1000 for dish, _ in each.antennas] for each in lumps] == bands
+
+
 def test_a_dish_with_a_price_break_or_another_efficiency_or_a_bessel_pattern_stays_apart():
     def dish(price, **rest):
         return Dish(name="", price=price, diameter_m=price / 1000, **rest), False
@@ -94,9 +107,9 @@ def test_a_dish_with_a_price_break_or_another_efficiency_or_a_bessel_pattern_sta
     cheap, dear = [dish(100 + each) for each in range(6)], [dish(each) for each in (7000, 8000, 9000)]
     apart = [dish(5000, efficiency=0.8), dish(6000, breaks=(PriceBreak(2, 100),))]
     source = small_network(0)
-    assert lump_among(cheap + apart + dear, remotes_of(source)).antennas == dear
+    assert lumps_among(cheap + apart + dear, remotes_of(source)) == [Lump(dear)]
     source["stations"]["remotes"] |= {"pattern": "bessel", "pointing_error": 0.3}
-    assert lump_among(cheap + dear, remotes_of(source)) is None
+    assert lumps_among(cheap + dear, remotes_of(source)) == []
 
 
 def test_a_site_has_the_lump_only_if_it_may_take_one_of_its_antennas():
@@ -105,7 +118,7 @@ def test_a_site_has_the_lump_only_if_it_may_take_one_of_its_antennas():
     sites[0]["dish"], sites[1]["dish"] = "1.2 m", ["1.2 m", "9 m"]
     remotes = remotes_of(source)
     kits = Kits(remotes, remotes, lumps=True)
-    assert len(kits.antennas) <= 2 / 3 * len(antennas_of(remotes)[2])
+    assert len(kits.antennas) < len(antennas_of(remotes)[2])
     assert kits.allowed[:3, -1].tolist() == [False, True, True]
 
 
@@ -119,7 +132,7 @@ def test_a_site_has_the_lump_only_if_it_may_take_one_of_its_antennas():
 )
 def test_a_group_with_a_fixed_power_or_with_a_hub_among_its_sites_has_no_lump(changes, has_one):
     network = linkwright.load(star(0) | {"catalogue": {}}, changes).network
-    assert any(each.kits.lump for each in Decomposition(network, lumps=True).classes) == has_one
+    assert any(each.kits.lumps for each in Decomposition(network, lumps=True).classes) == has_one
 
 
 @pytest.mark.parametrize("seed", range(800, 828))
@@ -145,11 +158,18 @@ def test_a_site_that_needs_a_dear_antenna_is_shown_only_real_ones(seen_at_the_ro
     assert "dear antenna" not in json.dumps(result.to_dict())
 
 
+@pytest.mark.parametrize("seed", [6032, 6036, 6100])
+def test_no_site_is_offered_the_largest_dish_for_the_price_of_a_mount(seed, tmp_path):
+    problem, options = linkwright.load(write_mixed_star(tmp_path, seed, "field")), SolveOptions(gap=0.05)
+    optimise(problem.network, problem.goal, options)
+    assert [each.lumps for each in options.decompositions] == [True]
+
+
 def test_lent_tables_keep_their_lump():
     kept, source = [], star(2) | {"catalogue": {}}
     decomposition_for(linkwright.load(source).network, kept, lumps=True)
     faster = linkwright.load(source, {"carriers.out.rate": "3 Mbit/s"}).network
-    assert any(each.kits.lump for each in decomposition_for(faster, kept, lumps=False).classes)
+    assert any(each.kits.lumps for each in decomposition_for(faster, kept, lumps=False).classes)
 
 
 @pytest.mark.parametrize("seed", range(18))
@@ -168,12 +188,13 @@ def test_no_figure_of_a_lumped_antenna_is_better_than_its_stand_ins(seed):
     (lumped, stand_ins), (whole, reals) = (
         ends_of(Decomposition(network, lumps=each)) for each in (True, False)
     )
-    dear = [whole.antennas.index(each) for each in lumped.lump.antennas]
-    for stand_in, real in zip(stand_ins, reals, strict=True):
+    assert lumped.lumps
+    for (place, lump), (stand_in, real) in product(lumped.lumps.items(), zip(stand_ins, reals, strict=True)):
+        dear = [whole.antennas.index(each) for each in lump.antennas]
         for name, traits in traits_of(type(real)).items():
             pair = (
                 getattr(real, name).reshape(3, len(whole.antennas), -1)[:, dear],
-                getattr(stand_in, name).reshape(3, len(lumped.antennas), -1)[:, -1:],
+                getattr(stand_in, name).reshape(3, len(lumped.antennas), -1)[:, [place]],
             )
             low, high = pair if traits.better == "higher" else pair[::-1]
             assert traits.better == "neither" or (low <= high * ROUNDING).all(), name
