@@ -106,6 +106,16 @@ class Search:
         return self.incumbent.cutoff
 
     @property
+    def _is_answered(self) -> bool:
+        return self.question.first_only and self.incumbent.best is not None
+
+    @property
+    def _has_a_mark(self) -> bool:
+        """A design to beat, or a limit that any design within will answer."""
+        question = self.question
+        return self.incumbent.exists or (question.first_only and question.measure in question.limits)
+
+    @property
     def _kits_wait(self) -> bool:
         """Where they cost nothing and the first has failed, one proof may do for all of a hub's kits."""
         return self.question.first_only and not self._weighs_money and self.refuted_kits > 0
@@ -116,10 +126,7 @@ class Search:
 
         Where any design within a limit will do, the few that are near it lie at the lowest bounds.
         """
-        question = self.question
-        if self.incumbent.exists or (question.first_only and question.measure in question.limits):
-            return False
-        return not self._kits_wait and self.refuted_kits < _MOST_REFUTED_IN_A_HURRY
+        return not (self._has_a_mark or self._kits_wait) and self.refuted_kits < _MOST_REFUTED_IN_A_HURRY
 
     def run(self) -> Found:
         question, incumbent, decomposition = self.question, self.incumbent, self.usage.decomposition
@@ -138,7 +145,7 @@ class Search:
             self.closed_bound = min(self.closed_bound, closed_before)
             frontier.add(children, item, self._dive_below())
             self._report(item, children, frontier)
-            if question.first_only and incumbent.best is not None:
+            if self._is_answered:
                 break
         bound = self._bound(frontier)
         self.usage.forget()
@@ -212,6 +219,8 @@ class Search:
         if isinstance(found, float):
             return self._close(found)
         item = replace(found.applied_to(item), grids=found.grids)
+        if self._is_answered:
+            return [item]
         item = self._trimmed(item, *self.sweeper.trimmed(item.node, found.grids, self.cutoff))
         if parts := self.sweeper.zoomed(item.node, found.grids, found.bound * _IN_FOCUS):
             return self._without_pricing(item, parts)
@@ -241,6 +250,8 @@ class Search:
             if isinstance(found, float):
                 return self._close(found)
             item, relaxed = found.applied_to(item), found.relaxed
+            if self._is_answered:
+                return [item]
             if self.mesh and self.mesh.suits(item.node):
                 with suppress(TooManyMixes):
                     return self._visit_outright(item, partial(self.mesh.cheapest, relaxed, item.duals))
@@ -251,7 +262,7 @@ class Search:
             if not has_packed and (has_packed := self._time_for_a_knapsack(item, splits)):
                 bound = self.lister.by_knapsack(replace(item, node=priced_in), relaxed)
                 item = replace(item, bound=bound, had_a_knapsack=True)
-                if item.bound >= self.cutoff:
+                if item.bound >= self.cutoff or self._is_answered:
                     return self._close(item.bound)
             if splits and not self._time_for_milp(item, splits):
                 return self._children(item, splits[0])
@@ -266,7 +277,7 @@ class Search:
         levels = (item.node.span(("level", each)) for each in self.usage.decomposition.broadcasts)
         if self._kits_wait and not any(high < _KITS_WAIT_UNTIL * low for low, high in levels):
             waiting += ("kit",)
-        if not self.small and self.incumbent.exists and self.lister.awaits_a_knapsack(item.node):
+        if not self.small and self._has_a_mark and self.lister.awaits_a_knapsack(item.node):
             waiting += _LEFT_TO_A_KNAPSACK
 
         def promise(split: Split) -> float:

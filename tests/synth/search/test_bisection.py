@@ -15,6 +15,7 @@ from linkwright.synth.formulation.objectives import COST
 from linkwright.synth.optimise import any_size
 from linkwright.synth.optimise.bracket import Bracket
 from linkwright.synth.optimise.optimum import optimise
+from linkwright.synth.search.incumbent import Incumbent
 from linkwright.synth.search.minimise import Least, Question, any_design, least_listed
 from linkwright.synth.search.options import SolveOptions
 
@@ -129,3 +130,20 @@ def test_a_tie_at_nothing_goes_to_the_cheapest_design(seed):
     for station in source["stations"].values():
         station["owned"] = ["dish"]
     exhaustive.assert_equal(source)
+
+
+def test_a_search_for_any_design_ends_with_the_first(tmp_path, monkeypatch):
+    """Its first node would otherwise go on to a long knapsack."""
+    network = linkwright.load(
+        write_mixed_star(tmp_path, 5154), {"carriers.outbound.rate": "1 Mbit/s"}
+    ).network
+    options, work_at_first, consider = SolveOptions(), [], Incumbent.consider
+
+    def watched(*given):
+        if is_better := consider(*given):
+            work_at_first.append(options.work)
+        return is_better
+
+    monkeypatch.setattr(Incumbent, "consider", watched)
+    assert least_listed(network, any_design(network, {}), options).design is not None
+    assert options.work < work_at_first[0] + 20
