@@ -12,7 +12,7 @@ import numpy as np
 from linkwright.models.maths.arrays import Array, Indices
 
 _NEW_OPTIONS, _WORKING_OPTIONS = 8, 64
-_STEPS = 6
+_STEPS, _ROUNDS_FROM_SCRATCH = 6, 3
 _KEPT = 64
 _CLOSED = 1e-9
 
@@ -90,6 +90,19 @@ def _raised(reduced_cost: Array, multipliers: Array, known: Array, most: int) ->
         step = pace * np.maximum(known - bound, 0) / np.maximum(slope**2 @ ones, 1)
         multipliers = np.maximum(multipliers + step[:, None] * slope, 0)
     return best
+
+
+def by_option(reduced_cost: Array, most: int) -> tuple[Array, Array]:
+    """A bound on every set of `most` options, as a base and a gain for each of them.
+
+    `reduced_cost` is [problem, option, station].
+    """
+    capped = _capped(reduced_cost)
+    opened, known = _by_swaps(capped, np.zeros((len(capped), most), np.intp))
+    multipliers = capped[np.arange(len(capped))[:, None], opened].min(axis=1)
+    for _ in range(_ROUNDS_FROM_SCRATCH):
+        multipliers = _raised(capped, multipliers, known, most)
+    return multipliers.sum(axis=1), _gains(capped, multipliers)
 
 
 class Standardiser:

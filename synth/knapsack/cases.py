@@ -6,30 +6,16 @@ Each is bounded at many sets of prices, so none is flattered by a mix with anoth
 import math
 from dataclasses import dataclass
 from functools import reduce
-from itertools import combinations
 
 import numpy as np
 
-from linkwright.models.maths.arrays import Array, Flags, Indices, least_by
-from linkwright.models.maths.cores import BATCH_ENTRIES, slices
+from linkwright.models.maths.arrays import Array, Flags, Indices, firsts
 from linkwright.synth.knapsack.amounts import LEAST_LEASED, MOST_LEASED, Amounts
+from linkwright.synth.knapsack.kit_sets import Kinds, sets_below
+from linkwright.synth.knapsack.room import require_room
 
-_MOST_ENTRIES = 6_000_000  # in any one array
-_MOST_SETS = 50_000
 _MOST_STEPS, _LEASES_APART = 5000, 10  # that are bounded; and that are cases of their own
-
-
-class TooManyCases(Exception):
-    """The node is left to a mixed-integer model."""
-
-
-@dataclass(frozen=True)
-class KitSets:
-    """The options that are the same kit with the same HPA are of one kind."""
-
-    kind: Indices  # of each option
-    sets: Indices  # [set, place]: of kinds
-    count: int  # of kinds
+_FIRST_PRICES = np.s_[::7]  # a spread of the sets, which rules out most of the cases that all would
 
 
 @dataclass(frozen=True)
@@ -39,25 +25,6 @@ class Cases:
     start: Array  # [case, amount]
     allowed: Flags  # [case, option]
     least: Array  # [case, site, set of prices]
-
-
-def require_room(*sizes: int) -> None:
-    """Raises `TooManyCases` if an array of that shape would be too large."""
-    if math.prod(sizes) > _MOST_ENTRIES:
-        raise TooManyCases
-
-
-def kit_sets(numbers: Indices, most: int | None, in_use: tuple[int, ...]) -> KitSets:
-    """Every fullest set of the numbered options. With no limit, all are of one kind."""
-    if most is None:
-        return KitSets(0 * numbers, np.zeros((1, 1), np.intp), 1)
-    distinct = np.union1d(numbers, np.array(in_use, np.intp))
-    given = np.searchsorted(distinct, in_use).tolist()
-    free = [each for each in range(len(distinct)) if each not in given]
-    if math.comb(len(free), more := min(most - len(given), len(free))) > _MOST_SETS:
-        raise TooManyCases
-    sets = np.array([(*given, *each) for each in combinations(free, more)])
-    return KitSets(np.searchsorted(distinct, numbers), sets, len(distinct))
 
 
 def _lease_ends_hz(amounts: Amounts) -> tuple[float, float]:
@@ -87,21 +54,37 @@ def _leases(amounts: Amounts, prices: Array, rest: Array, cutoff: float) -> Arra
     return spans(lows_hz, np.r_[lows_hz[:-1], each_hz[-1:]])
 
 
-def _by_kind(charges: Array, station: Indices, kits: KitSets) -> Array:
-    """From [setting, option, set of prices] to [setting, kind, site, set of prices]."""
-    settings, _, sets = charges.shape
-    require_room(settings, kits.count, sites := int(station[-1]) + 1, sets)
-    place = kits.kind * sites + station
-    order = place.argsort(kind="stable")
-    least = least_by(charges[:, order], place[order], kits.count * sites, axis=1)
-    return least.reshape(settings, kits.count, sites, sets)
+def _joined(pair: Indices, row: Indices) -> tuple[Indices, Indices]:
+    """The places in the two at which they hold the same number. `row` is in order."""
+    start, end = (np.searchsorted(row, pair, side) for side in ("left", "right"))
+    require_room(int((end - start).sum()))
+    first = np.repeat(np.arange(len(pair)), end - start)
+    return first, start[first] + np.arange(len(first)) - np.searchsorted(first, first)
 
 
-def _totals(charges: Array, sets: Indices) -> Array:
-    """From [row, kind, site] to [row, set], where each site takes its best of the set."""
-    by_kind = np.ascontiguousarray(charges.transpose(1, 2, 0))
-    parts = slices(len(sets), BATCH_ENTRIES // max(by_kind[0].size, 1))
-    return np.concatenate([reduce(np.minimum, by_kind[sets[each].T]).sum(axis=1) for each in parts]).T
+def _with_sets(
+    room: Array, setting: Indices, tightest: Indices, charges: Array, option: Indices, kinds: Kinds
+) -> tuple[Indices, Indices]:
+    """Cases with each set of kits that fits their `room` at the one set of prices that is `tightest`.
+
+    `option` is [kind, site], and -1 where the site has none.
+    """
+    pairs, pair = np.unique(setting * room.shape[1] + tightest, return_inverse=True)
+    require_room(len(pairs), option.size)
+    own_room, most = room[np.arange(len(room)), tightest], np.full(len(pairs), -np.inf)
+    np.maximum.at(most, pair, own_room)
+    own = charges[pairs // room.shape[1], :, pairs % room.shape[1]]
+    row, sets, totals = sets_below(most, np.where(option < 0, np.inf, own[:, option]), kinds)
+    case, chosen = _joined(pair, row)
+    fits = totals[chosen] < own_room[case]
+    return case[fits], sets[chosen[fits]]
+
+
+def _least_of_sets(charges: Array, setting: Indices, options: Indices) -> Array:
+    """As [case, site, set of prices]. `options` is [case, place in its set, site], and each site has one."""
+    require_room(len(setting), options.shape[2], charges.shape[2])
+    options = np.where(options < 0, options.max(axis=1, keepdims=True), options)
+    return reduce(np.minimum, (charges[setting[:, None], each] for each in options.swapaxes(0, 1)))
 
 
 def cases_below(
@@ -111,29 +94,29 @@ def cases_below(
     shared: tuple[Array, Array],
     charges: Array,
     station: Indices,
-    kits: KitSets,
+    kinds: Kinds,
 ) -> Cases:
     """`shared` is what each setting takes, and each of the hub's options.
 
     `charges` is [setting, option, set of prices], and infinite where the option is out of reach.
     """
-    by_kind, (of_setting, of_hub) = _by_kind(charges, station, kits), shared
-    with_any_kit = (by_kind.min(axis=1).sum(axis=1) + of_setting @ prices)[:, None] + of_hub @ prices
+    by_site, (of_setting, of_hub) = np.minimum.reduceat(charges, firsts(station), axis=1), shared
+    with_any_kit = (by_site.sum(axis=1) + of_setting @ prices)[:, None] + of_hub @ prices
     leases = _leases(amounts, prices, with_any_kit.min(axis=(0, 1), initial=np.inf), cutoff)
     require_room(with_any_kit.size, len(leases))
     bounds = with_any_kit[:, :, None] + leases @ prices
     setting, hpa, lease = alive = np.nonzero(bounds.max(axis=3) < cutoff)
-    start, tightest = of_setting[setting] + of_hub[hpa] + leases[lease], bounds[alive].argmax(axis=1)
-    # Sets of kits are many, so they are first tried at the one set of prices that gave the most.
-    pairs, pair = np.unique(setting * prices.shape[1] + tightest, return_inverse=True)
-    require_room(len(pairs), len(kits.sets), by_kind.shape[2])
-    require_room(len(pair), len(kits.sets))
-    own, fixed = by_kind[pairs // prices.shape[1], :, :, pairs % prices.shape[1]], start @ prices
-    totals = _totals(own, kits.sets)
-    first, chosen = np.nonzero(totals[pair] < cutoff - fixed[np.arange(len(setting)), tightest, None])
-    require_room(len(first), *by_kind.shape[2:])
-    least = reduce(np.minimum, (by_kind[setting[first], kind] for kind in kits.sets[chosen].T))
-    kept = (least.sum(axis=1) + fixed[first]).max(axis=1) < cutoff
-    first, in_set = first[kept], (kits.sets[chosen[kept], :, None] == kits.kind).any(axis=1)
-    allowed = in_set & (charges[setting[first], :, 0] < np.inf)
-    return Cases(setting[first], hpa[first], start[first], allowed, least[kept])
+    start = of_setting[setting] + of_hub[hpa] + leases[lease]
+    allowed = charges[:, :, 0] < np.inf
+    if kinds.count == 1:
+        require_room(len(setting), *by_site.shape[1:])
+        return Cases(setting, hpa, start, allowed[setting], by_site[setting])
+    room, option = cutoff - start @ prices, np.full((kinds.count, by_site.shape[1]), -1)
+    option[kinds.of_option, station] = np.arange(len(station))
+    case, sets = _with_sets(room, setting, bounds[alive].argmax(axis=1), charges, option, kinds)
+    for some in (_FIRST_PRICES, np.s_[:]):
+        least = _least_of_sets(charges[:, :, some], setting[case], option[sets])
+        kept = (least.sum(axis=1) < room[case, some]).all(axis=1)
+        case, sets = case[kept], sets[kept]
+    in_set = (sets[:, :, None] == kinds.of_option).any(axis=1)
+    return Cases(setting[case], hpa[case], start[case], in_set & allowed[setting[case]], least[kept])

@@ -7,8 +7,9 @@ import numpy as np
 from linkwright.models.maths.arrays import Array, Flags, Indices, firsts, least_by
 from linkwright.synth.knapsack.amounts import Prices, floor_of
 from linkwright.synth.knapsack.bursts import bursts_by_modcod, bursts_within
-from linkwright.synth.knapsack.cases import any_lease, require_room
+from linkwright.synth.knapsack.cases import any_lease
 from linkwright.synth.knapsack.offers import Offers
+from linkwright.synth.knapsack.room import require_room
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,8 @@ from linkwright.synth.formulation.node import Node
 from linkwright.synth.formulation.resources import OBJECTIVE, Usage
 from linkwright.synth.formulation.solutions import Appraiser
 from linkwright.synth.knapsack.amounts import Prices, floor_of
-from linkwright.synth.knapsack.cases import Cases, cases_below, kit_sets
+from linkwright.synth.knapsack.cases import Cases, cases_below
+from linkwright.synth.knapsack.kit_sets import kinds_of
 from linkwright.synth.knapsack.offers import Offers
 from linkwright.synth.knapsack.outline import Charges
 from linkwright.synth.knapsack.packing import Knapsack, Packed, best_packed
@@ -88,7 +89,7 @@ class Star:
     def _cases(self, prices: Prices, cutoff: float, *, by_bursts: bool) -> tuple[Settings, Cases]:
         offers, options, remotes = self._offers, self._offers.options, self._offers.remotes
         group = remotes.stations[0].group or ""
-        kits = kit_sets(
+        kinds = kinds_of(
             options.kit * len(remotes.kits.hpas) + options.hpa,
             self._scope.usage.decomposition.network.kit_limits.get(group),
             self._scope.node.options("in use", group),
@@ -96,7 +97,7 @@ class Star:
         settings = settings_below(cutoff, offers, prices, by_bursts=by_bursts)
         shared, charges = (settings.taken, offers.of_hub), settings.charges
         return settings, cases_below(
-            cutoff, self._amounts, prices.sets, shared, charges, options.station, kits
+            cutoff, self._amounts, prices.sets, shared, charges, options.station, kinds
         )
 
     def _symbols_matter(self, cases: Cases, level: Indices) -> Array:

@@ -13,7 +13,7 @@ from linkwright.synth.formulation.assignments import activities_of
 from linkwright.synth.formulation.constraints import Scope
 from linkwright.synth.formulation.node import Node
 from linkwright.synth.formulation.resources import OBJECTIVE
-from linkwright.synth.knapsack.cases import TooManyCases
+from linkwright.synth.knapsack.room import TooManyCases
 from linkwright.synth.knapsack.star import Star, is_a_plain_star
 from linkwright.synth.milp.matrix import OBJECTIVE_SIZE
 from linkwright.synth.milp.restricted import Model, Outcome

@@ -14,8 +14,8 @@ import linkwright
 from linkwright.synth.bounds.pricing import Duals
 from linkwright.synth.formulation.assignments import tier_at
 from linkwright.synth.formulation.node import Node, whole_node
-from linkwright.synth.knapsack.cases import TooManyCases
 from linkwright.synth.knapsack.packing import Packed
+from linkwright.synth.knapsack.room import TooManyCases
 from linkwright.synth.knapsack.star import Star, is_a_plain_star
 from linkwright.synth.search.frontier import Open
 from linkwright.synth.search.options import SolveOptions
@@ -24,7 +24,8 @@ from linkwright.synth.search.tree import Search
 
 @pytest.fixture(autouse=True)
 def far_sighted(monkeypatch):
-    """A small star's bound may lie far below its best design."""
+    """A small star's bound may lie far below its best design. Its few sets of kits are bounded as many are."""
+    monkeypatch.setattr("linkwright.synth.knapsack.kit_sets._FEW_CHARGES", 0)
     monkeypatch.setattr("linkwright.synth.search.listing._FARTHEST_AIM", 1e6)
 
 
@@ -242,7 +243,7 @@ def test_a_search_by_knapsacks_finds_the_best(first, make, at_once):
 
 @pytest.mark.parametrize("first", range(300, 330, 10))
 def test_a_node_with_too_many_cases_is_left_to_the_model(first, at_once, monkeypatch):
-    monkeypatch.setattr("linkwright.synth.knapsack.cases._MOST_ENTRIES", 0)
+    monkeypatch.setattr("linkwright.synth.knapsack.room._MOST_ENTRIES", 0)
     for seed in range(first, first + 10):
         exhaustive.assert_equal(source_of(seed))
     assert at_once
