@@ -109,11 +109,6 @@ class SubproblemCosts:
             self, by_kit=part * self.by_kit, by_hpa=part * self.by_hpa, best_hpa=part * self.best_hpa
         )
 
-    def carrying(self, ratings_w: Array, load_w: float) -> "SubproblemCosts":
-        """A hub's, with only the HPAs that suffice for that load."""
-        by_hpa = np.where(ratings_w * SLACK >= load_w, self.by_hpa, np.inf)
-        return replace(self, by_hpa=by_hpa, best_hpa=by_hpa.min(axis=2))
-
 
 @dataclass(frozen=True)
 class Shared:
@@ -172,6 +167,17 @@ def _best_by_hpa(charge: Array, first_hpa: Indices, hpas: int) -> Array:
 def _summed_by_hpa(first: Array, second: Array) -> Array:
     """Laid out in memory with HPAs first, as `DedicatedCharge.best` is."""
     return np.moveaxis(np.add(np.moveaxis(first, 2, 0), np.moveaxis(second, 2, 0), order="C"), 0, 2)
+
+
+def _carrying(
+    subproblems: dict[StationClass, SubproblemCosts], loads_w: Mapping[StationClass, float]
+) -> dict[StationClass, SubproblemCosts]:
+    """Each of those hubs keeps only the HPAs that suffice for its load."""
+    held = dict(subproblems)
+    for hub, load_w in loads_w.items():
+        by_hpa = np.where(hub.kits.ratings_w * SLACK >= load_w, held[hub].by_hpa, np.inf)
+        held[hub] = replace(held[hub], by_hpa=by_hpa, best_hpa=by_hpa.min(axis=2))
+    return held
 
 
 class Pricer:
@@ -271,7 +277,7 @@ class Pricer:
         for group, classes in self.limited_classes.items():
             if barred := node.options("barred", group):
                 subproblems |= {each: subproblems[each].without(barred) for each in classes}
-        return Shared(fixed, subproblems, loads_w)
+        return Shared(fixed, _carrying(subproblems, loads_w), loads_w)
 
     def price(
         self, node: Node, duals: Duals, cutoff: float, swept: AsSwept | None = None
@@ -283,9 +289,8 @@ class Pricer:
         shared = self.shared_charges(node, duals, self.decomposition.broadcasts)
         if shared is None:
             return np.inf
-        bound, subproblems, kit, hpa = shared.fixed, shared.subproblems, {}, {}
-        for hub, load_w in {**shared.loads_w, **(swept.loads_w if swept else {})}.items():
-            subproblems[hub] = subproblems[hub].carrying(hub.kits.ratings_w, load_w)
+        bound, kit, hpa = shared.fixed, {}, {}
+        subproblems = _carrying(shared.subproblems, swept.loads_w if swept else {})
         for station_class, subproblem in subproblems.items():
             total, rows = subproblem.totals(), np.arange(len(station_class.stations))
             kit[station_class] = chosen = total.argmin(axis=1)

@@ -268,8 +268,6 @@ class Sweeper:
                 beside = (each for key, each in sheets.items() if key.sender is hub and each is not sheet)
                 other_load_w = shared.loads_w.get(hub, 0.0) + sum(each.least_load_w() for each in beside)
                 sheet.add_sender(hub, left.pop(hub), other_load_w)
-        for hub in shared.loads_w.keys() & left.keys():
-            left[hub] = left[hub].carrying(hub.kits.ratings_w, shared.loads_w[hub])
         rest += sum(each.totals().min(axis=1).sum() for each in left.values())
         for (group, broadcast), standardiser in self._limited.items():
             if broadcast not in sheets:

@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from linkwright.synth.bounds import p_median
+from linkwright.synth.knapsack.cases import _least_of_sets, _with_sets
 from linkwright.synth.knapsack.kit_sets import kinds_of, sets_below
 from linkwright.synth.knapsack.room import TooManyCases
 
@@ -61,6 +62,28 @@ def test_sets_that_are_too_many_to_sum_are_bounded_first():
     assert len(sets_below(amounts, charges, kinds)[0]) == (totals < amounts[:, None]).sum() > 8
     with pytest.raises(TooManyCases):
         sets_below(np.full(8, 1e9), charges, kinds)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_cases_that_share_a_setting_each_get_the_sets_that_fit_their_own_room(seed):
+    dice = np.random.default_rng(seed)
+    by_kind = np.stack([charges_of(dice, 2, 6, 5) for _ in range(3)], axis=3)
+    is_listed = (dice.random((6, 5)) < 0.8) | (np.arange(6) == 0)[:, None]
+    by_kind[:, ~is_listed] = np.inf
+    option = np.where(is_listed, is_listed.cumsum().reshape(6, 5) - 1, -1)
+    room, setting, tightest = (
+        dice.uniform(0, 80, (30, 3)),
+        dice.integers(2, size=30),
+        dice.integers(3, size=30),
+    )
+    charges, kinds = by_kind[:, is_listed], kinds_of(np.arange(6), 2, ())
+    case, found = _with_sets(room, setting, tightest, charges, option, kinds)
+    sets, totals = every_total(by_kind[setting, :, :, tightest], 0, 2)
+    fitting = zip(*np.nonzero(totals < room[np.arange(30), tightest, None]), strict=True)
+    assert len(case) > 30
+    assert set(zip(case, map(frozenset, found), strict=True)) == {(n, frozenset(sets[m])) for n, m in fitting}
+    least = by_kind[setting[case, None], found].min(axis=1)
+    assert np.array_equal(_least_of_sets(charges, setting[case], option[found]), least)
 
 
 def test_the_kinds_in_use_come_first_whether_or_not_they_are_listed():

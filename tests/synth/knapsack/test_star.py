@@ -24,7 +24,7 @@ from linkwright.synth.search.tree import Search
 
 @pytest.fixture(autouse=True)
 def far_sighted(monkeypatch):
-    """A small star's bound may lie far below its best design. Its few sets of kits are bounded as many are."""
+    """A small star's bound may lie far below its best design. Even its few sets of kits are bounded."""
     monkeypatch.setattr("linkwright.synth.knapsack.kit_sets._FEW_CHARGES", 0)
     monkeypatch.setattr("linkwright.synth.search.listing._FARTHEST_AIM", 1e6)
 
