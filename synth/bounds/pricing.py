@@ -93,8 +93,8 @@ class SubproblemCosts:
 
     def _by_kit_and_hpa(self) -> Array:
         charges = self.by_hpa[:, self.sending_chain]
-        for option in self.barred:
-            charges[:, *divmod(option, charges.shape[2])] = np.inf
+        if self.barred:
+            charges[:, *np.divmod(self.barred, charges.shape[2])] = np.inf
         return charges
 
     def without(self, barred: tuple[int, ...]) -> "SubproblemCosts":

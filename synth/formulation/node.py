@@ -16,8 +16,8 @@ from linkwright.synth.candidates.required_power import Choice
 
 # A decision or a resource: its kind, and the hub, carrier, part, pool or measure that it belongs to.
 Key = tuple[str, Any]
-# What a split narrows. "pool" is the MODCOD that a TDMA pool shares.
-Decision = Literal["kit", "hpa", "modcod", "pool", "level", "burst", "tier", "option", "lease"]
+# What a split narrows. "pool" is the MODCOD that a TDMA pool shares, and "antenna" a group's only one.
+Decision = Literal["kit", "hpa", "modcod", "pool", "level", "burst", "tier", "option", "antenna", "lease"]
 HubKits = Mapping[str, frozenset[Kit]]  # by the hub's name. One that is not named may have any
 
 

@@ -32,6 +32,7 @@ _MAJOR_BURST = 0.15  # of the objective. One that is worth more needs a close sp
 _EARLY_LEASE_YIELD = 0.1  # while a hub's kit is open, when some other kit will fill each step
 _EARLY_POOL_YIELD = 0.1  # of a TDMA pool's MODCOD, in whose every part a hub's kits are split anew
 _LEAST_DOUBT, _OPTION_YIELD = 0.25, 3  # the part of a mix that differs over an option. Found by trial
+_LEAST_ANTENNA_DOUBT, _ANTENNA_YIELD = 0.02, 20  # the same, over the antenna of a group's one kit
 _FREE_PART_YIELD = 0.1  # of the unpriced share, for a choice of parts that the objective does not weigh
 _AROUND_BEST = 1 / 6  # of a swept span, which becomes a node of its own
 
@@ -91,7 +92,11 @@ class Splitter:
             *self._tiers(),
         ]
         if master:
-            found += [*self.lease_steps(master.amounts()), *self._options_in_use(master)]
+            found += [
+                *self.lease_steps(master.amounts()),
+                *self._options_in_use(master),
+                *self._one_antenna(master),
+            ]
         for hub in self.usage.decomposition.hubs:
             found += [*self._hub_kit(hub), *self._hub_hpa(hub), *self._hpa_to_count(hub)]
         return sorted(found, key=lambda split: -split.slack)
@@ -285,6 +290,26 @@ class Splitter:
                     self.node.with_set(("in use", group), (*in_use, option)),
                 )
                 yield Split("option", _OPTION_YIELD * doubt * self.unpriced, nodes, milp_settles_it=True)
+
+    def _one_antenna(self, master: Master) -> Iterator[Split]:
+        """Where a group has one kit, a mix of a small antenna and a large one is far from any design."""
+        decomposition = self.usage.decomposition
+        remotes = {each.stations[0].group: each.kits for each in decomposition.classes if not each.is_hub}
+        for group, most in decomposition.network.kit_limits.items():
+            if most > 1 or group not in remotes or self.node.options("in use", group):
+                continue
+            kits, barred = remotes[group], self.node.options("barred", group)
+            antenna, weights = np.repeat(kits.antenna, len(kits.hpas)), np.zeros(len(kits.antennas))
+            for weight, proposal in master.mixed():
+                if (taken := proposal.assignment.options_of(group)).isdisjoint(barred):
+                    weights[antenna[max(taken)]] += weight
+            doubts = np.minimum(weights.cumsum(), weights.sum() - weights.cumsum())
+            if doubts.max() > _LEAST_ANTENNA_DOUBT:
+                lower = antenna <= doubts.argmax()
+                halves = (sorted({*barred, *np.flatnonzero(half).tolist()}) for half in (lower, ~lower))
+                nodes = tuple(self.node.with_set(("barred", group), tuple(each)) for each in halves)
+                slack = _ANTENNA_YIELD * doubts.max() * self.unpriced
+                yield Split("antenna", slack, nodes, milp_settles_it=True)
 
     def lease_steps(self, mixed: dict[Key, float]) -> Iterator[Split]:
         for name, channel in self.usage.decomposition.channels.items():

@@ -133,9 +133,9 @@ def test_a_tie_at_nothing_goes_to_the_cheapest_design(seed):
 
 
 def test_a_search_for_any_design_ends_with_the_first(tmp_path, monkeypatch):
-    """Its first node would otherwise go on to a long knapsack."""
+    """From the hub kit of the search before, its first node would go on to a long knapsack."""
     network = linkwright.load(
-        write_mixed_star(tmp_path, 5154), {"carriers.outbound.rate": "1 Mbit/s"}
+        write_mixed_star(tmp_path, 5154), {"carriers.outbound.rate": "3 Mbit/s"}
     ).network
     options, work_at_first, consider = SolveOptions(), [], Incumbent.consider
 
@@ -144,6 +144,7 @@ def test_a_search_for_any_design_ends_with_the_first(tmp_path, monkeypatch):
             work_at_first.append(options.work)
         return is_better
 
+    least_listed(network, any_design(network, {}), options)
     monkeypatch.setattr(Incumbent, "consider", watched)
     assert least_listed(network, any_design(network, {}), options).design is not None
     assert options.work < work_at_first[0] + 20
