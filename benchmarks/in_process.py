@@ -1,14 +1,16 @@
 """What only a running process shows. Prints seconds as JSON.
 
 `in_process.py FILE LIMIT_S` times a least-cost search's designs, from the start of the process.
-`in_process.py FILE` times what must come before any design: the file, and the weather of its links.
+`in_process.py FILE` then times the same start and file, with that search's best design as the only choice.
 `in_process.py` times the demo, designed again with one figure changed.
 """
 
 import json
+import pickle
 import statistics
 import sys
 import time
+from pathlib import Path
 
 STARTED_S = time.perf_counter()
 GOOD = 1.02  # times the best
@@ -24,25 +26,30 @@ WARM_CHANGES = (
 def designs_s(path: str, time_limit_s: float) -> dict[str, float]:
     import linkwright
     from linkwright.synth.design.designing import design
+    from linkwright.synth.formulation.solutions import design_of
     from linkwright.synth.search.options import SolveOptions
 
-    found: list[tuple[float, float]] = []
+    found = []
     options = SolveOptions(1e-3, time_limit_s)
-    options.watch = lambda best, _: found.append((time.perf_counter() - STARTED_S, best.value))
+    options.watch = lambda best, _: found.append((time.perf_counter() - STARTED_S, best))
     problem = linkwright.load(path)
     design(problem, options, on_solved=lambda _: setattr(options, "watch", None))
-    good_s = next(seconds for seconds, value in found if value <= GOOD * found[-1][1])
-    return {"first": found[0][0], "good": good_s, "whole": time.perf_counter() - STARTED_S}
+    whole_s, best = time.perf_counter() - STARTED_S, found[-1][1]
+    Path(f"{path}.best").write_bytes(pickle.dumps(design_of(best)))
+    good_s = next(seconds for seconds, each in found if each.value <= GOOD * best.value)
+    return {"first": found[0][0], "good": good_s, "whole": whole_s}
 
 
-def weather_s(path: str) -> dict[str, float]:
+def told_s(path: str) -> dict[str, float]:
     import linkwright
-    from linkwright.models.link.channel import channels_of
-    from linkwright.models.link.equation import Links
+    from linkwright.synth.search.minimise import Question, least_listed
+    from linkwright.synth.search.options import SolveOptions
 
-    for channel in channels_of(linkwright.load(path).network).values():
-        Links(channel, [(carrier, link) for carrier in channel.carriers for link in carrier.links])
-    return {"whole": time.perf_counter() - STARTED_S}
+    problem, read_s = linkwright.load(path), time.perf_counter()
+    best = pickle.loads(Path(f"{path}.best").read_bytes())
+    unpickling_s = time.perf_counter() - read_s
+    least_listed(best, Question(problem.goal.objective, {}, first_only=True), SolveOptions(1e-3))
+    return {"whole": time.perf_counter() - STARTED_S - unpickling_s}
 
 
 def warm_demo_s() -> dict[str, float]:
@@ -62,6 +69,6 @@ if __name__ == "__main__":
         case [path, limit_s]:
             print(json.dumps(designs_s(path, float(limit_s))))
         case [path]:
-            print(json.dumps(weather_s(path)))
+            print(json.dumps(told_s(path)))
         case _:
             print(json.dumps(warm_demo_s()))

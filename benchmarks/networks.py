@@ -15,6 +15,8 @@ NEARLY_FULL_HZ_PER_SITE = 215e3  # the open design leases 258 kHz a site
 WIDEST_TRANSPONDER_HZ = 5e9
 MIXED_STARS, FIELD_STARS, FEASIBLE_STARS, MESHES = 45, 15, 5, 6
 MAXIMISED_MESHES, STARS_TO_AN_EXTRA, RUNS_TO_A_PEER = 3, 5, 8
+# A control for `field`: harder links with the same physics.
+MORE_MARGIN = "carriers.outbound.margin=3 dB", "carriers.inbound.margin=3 dB"
 COST_ALLOWED = 1.25  # times the least, when something else is maximised
 
 
@@ -134,9 +136,9 @@ class Networks:
         ):
             runs = {each: in_process(self.tool, each, 10 * self.peer.seconds) for each in problems}
             problem = sorted(runs, key=lambda each: runs[each]["good"] / runs[each]["whole"])[len(runs) // 2]
-            run, before = runs[problem], in_process(self.tool, problem)["whole"]
+            run, told = runs[problem], in_process(self.tool, problem)["whole"]
             show_time(f"a design within 2 % of the best, {work}", run["good"], run["whole"], "0.2")
-            show_time("of that, starting, the file and its weather", before, run["whole"], "")
+            show_time("the same, when told the best design", told, run["whole"], "")
 
     def _show_median_ratio(self, work: str, pairs: list[tuple[Run, Run]], target: str) -> None:
         ratios = [run.seconds / other.seconds for run, other in pairs]
@@ -183,3 +185,5 @@ class Networks:
         ):
             pairs = [(self.designed(each, "practice=field"), self.designed(each)) for each in problems]
             self._show_median_ratio(f"{work} under `field`", pairs, "1.5")
+        pairs = [(self.designed(each, *MORE_MARGIN), self.designed(each)) for each in stars]
+        self._show_median_ratio("mixed stars under `ideal`, with more margin", pairs, "")
