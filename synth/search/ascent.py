@@ -16,7 +16,8 @@ from linkwright.synth.search.incumbent import Incumbent
 
 _MOST_ROUNDS, _MOST_BLENDS = 40, 6
 _WORTHWHILE_RISE = 0.05  # of what parts a bound from the cutoff, from working more entries out
-_FEW_ENTRIES = 0.5  # of the sites' picks. Working so few takes as long as all, and moves the bound little
+# Among few stations, working this part of the picks takes as long as all, and moves the bound little.
+_FEW_ENTRIES, _FEW_STATIONS = 0.5, 100
 _FAIR_DUALS = 0.3  # of the same, which better duals may leave unclaimed in a node that survives
 _PRECISE_DUALS = 0.01  # of the gap
 _FIRST_REACH, _REACH_GROWS = 0.02, 3  # the rise that a step of the duals aims at, as a part of the bound
@@ -46,6 +47,7 @@ class Ascent:
         self.sweeper = Sweeper(self.pricer)
         self.master = Master(incumbent.ceiling if math.isfinite(incumbent.ceiling) else 0.0)
         self._work_of_pricing = 1 + len(self.usage.decomposition.network.stations) / 50
+        self._few_entries = _FEW_ENTRIES * (len(self.usage.decomposition.network.stations) <= _FEW_STATIONS)
         self.blends = is_worth_blending(self.usage.decomposition)
 
     def _price(self, node: Node, duals: Duals, grids: Grids, swept: Swept | None) -> Priced | float:
@@ -84,7 +86,7 @@ class Ascent:
             worthwhile = _WORTHWHILE_RISE * min(self.incumbent.cutoff - last, 0.05 * last)
             if not priced.point.is_concrete and (again or rise < worthwhile):
                 return priced
-            unless = 0.0 if priced.point.is_concrete else _FEW_ENTRIES
+            unless = 0.0 if priced.point.is_concrete else self._few_entries
             if not refine(
                 self.usage, priced.point, priced.relaxed.assignment, roughly=not precise, unless=unless
             ):
