@@ -57,10 +57,10 @@ def firsts(groups: Indices) -> Indices:
     return np.flatnonzero(np.diff(groups, prepend=-1))
 
 
-def least_by(rows: Array, group: Indices, groups: int, axis: int = 0) -> Array:
+def least_by(rows: Array, group: Indices, groups: int) -> Array:
     """The least of each group's rows, and infinite where it has none. `group` is in order."""
-    least, first = np.full((*rows.shape[:axis], groups, *rows.shape[axis + 1 :]), np.inf), firsts(group)
-    least.swapaxes(0, axis)[group[first]] = np.minimum.reduceat(rows, first, axis).swapaxes(0, axis)
+    least, first = np.full((groups, rows.shape[1]), np.inf), firsts(group)
+    least[group[first]] = np.minimum.reduceat(rows, first)
     return least
 
 
