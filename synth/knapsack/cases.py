@@ -82,7 +82,6 @@ def _with_sets(
 
 def _least_of_sets(charges: Array, setting: Indices, options: Indices) -> Array:
     """As [case, site, set of prices]. `options` is [case, place in its set, site], and each site has one."""
-    require_room(len(setting), options.shape[2], charges.shape[2])
     options = np.where(options < 0, options.max(axis=1, keepdims=True), options)
     return reduce(np.minimum, (charges[setting[:, None], each] for each in options.swapaxes(0, 1)))
 
@@ -115,6 +114,7 @@ def cases_below(
     option[kinds.of_option, station] = np.arange(len(station))
     case, sets = _with_sets(room, setting, bounds[alive].argmax(axis=1), charges, option, kinds)
     for some in (_FIRST_PRICES, np.s_[:]):
+        require_room(len(case), *by_site[:, :, some].shape[1:])
         least = _least_of_sets(charges[:, :, some], setting[case], option[sets])
         kept = (least.sum(axis=1) < room[case, some]).all(axis=1)
         case, sets = case[kept], sets[kept]
