@@ -112,7 +112,7 @@ def test_a_dish_with_a_price_break_or_another_efficiency_or_a_bessel_pattern_sta
     assert lumps_among(cheap + dear, remotes_of(source)) == []
 
 
-def test_a_site_has_the_lump_only_if_it_may_take_one_of_its_antennas():
+def test_a_site_has_the_lump_only_if_it_may_take_one_of_its_antennas(monkeypatch):
     source = star(1) | {"catalogue": {}}
     sites = source["stations"]["remotes"]["sites"]
     sites[0]["dish"], sites[1]["dish"] = "1.2 m", ["1.2 m", "9 m"]
@@ -120,6 +120,10 @@ def test_a_site_has_the_lump_only_if_it_may_take_one_of_its_antennas():
     kits = Kits(remotes, remotes, lumps=True)
     assert len(kits.antennas) < len(antennas_of(remotes)[2])
     assert kits.allowed[:3, -1].tolist() == [False, True, True]
+    monkeypatch.setattr("linkwright.synth.candidates.antennas._FEW_SITES", 0)
+    in_one_band = Kits(remotes, remotes, lumps=True)
+    assert len(in_one_band.antennas) <= 2 / 3 * len(antennas_of(remotes)[2])
+    assert in_one_band.allowed[:3, -1].tolist() == [False, True, True]
 
 
 @pytest.mark.parametrize(
