@@ -84,7 +84,7 @@ def _without_demands(carrier: Carrier) -> dict[str, object]:
     return vars(carrier) | rates | {"margin_db": None, "links": links}
 
 
-def _asks_otherwise(network: Network, like: Network) -> bool:
+def asks_otherwise(network: Network, like: Network) -> bool:
     """Whether only rates, margins and outages differ, and no station's figures hang on a rate."""
     carriers = network.carriers.values()
     return (
@@ -106,7 +106,7 @@ def decomposition_for(network: Network, kept: list[Decomposition], *, lumps: boo
     for wider in kept:
         if _is_within(network, wider.network):
             return wider if network is wider.network else _narrowed(wider, network)
-    like = next((each for each in kept if _asks_otherwise(network, each.network)), None)
+    like = next((each for each in kept if asks_otherwise(network, each.network)), None)
     lumps = lumps and all(each.lumps for each in kept)
     del kept[_KEPT_DECOMPOSITIONS - 1 :]
     kept.insert(0, Decomposition(network, like, lumps=lumps))

@@ -121,7 +121,7 @@ def least(network: Network, question: Question, options: SolveOptions) -> Least:
         real = least_listed(_listed(network, sizes, spans=False), asked, options, gap)
         best = best if real.design is None else real
         if question.first_only and best.design is not None:
-            return replace(best, bound=0.0, hub_kits={})  # the sizes off the grid are not refuted
+            return Least(best.design, best.value, 0.0, best.solution)  # no size off the grid is refuted
         asked = replace(question, incumbent_value=best.value * (1 - 0.85 * options.gap))
         hoped = least_listed(_listed(network, sizes, spans=True), asked, options, gap)
         bound = max(bound, hoped.bound)

@@ -11,10 +11,12 @@ from linkwright.synth.formulation.node import HubKits
 from linkwright.synth.optimise.any_size import least
 from linkwright.synth.search.minimise import EXACT_GAP, Least, any_design
 from linkwright.synth.search.options import SolveOptions
+from linkwright.synth.search.unrefuted import Unrefuted
 
 _MOST_SPANS, _SAMPLES = 600, 60
 _FIRST_STEP = 1.05
 _FIRST_WORK, _WORK_GROWS = 1000.0, 2
+_FEW_NODES = 4
 
 
 def _next_score(low: float, high: float, width: float) -> float:
@@ -33,15 +35,21 @@ class Bracket:
     score: float = math.inf
     found: Least | None = None
     hub_kits: HubKits = field(default_factory=dict)  # no design at `score` or below has any other
+    _left: dict[float, Unrefuted] = field(default_factory=dict, init=False)  # by the scores that were tried
     _allowed_work: float = field(default_factory=lambda: _FIRST_WORK, init=False)
 
-    def _probe(self, network: Network | None) -> Least:
+    def left_at(self, score: float) -> Unrefuted | None:
+        """Nodes that hold every design at that score, from the nearest step that was no harder."""
+        return self._left.get(min((each for each in self._left if each >= score), default=math.inf))
+
+    def _probe(self, network: Network | None, within: Unrefuted | None = None) -> Least:
         if network is None:
             return Least(None, math.inf, math.inf)
-        return least(network, replace(any_design(network, self.limits), hub_kits=self.hub_kits), self.options)
+        question = replace(any_design(network, self.limits), hub_kits=self.hub_kits, within=within)
+        return least(network, question, self.options)
 
     def _try(self, score: float) -> Least:
-        outcome = self._probe(self.asked(score))
+        outcome = self._probe(self.asked(score), self.left_at(score))
         if outcome.design is not None:
             self.score, self.found = score, outcome
         return outcome
@@ -50,11 +58,18 @@ class Bracket:
         """Only where asking for less never takes a design away, so that one failure rules out all below."""
         if score >= self.score or score <= self.proven:
             return score >= self.score
-        outcome = self._try(score)
+        is_first, outcome = self.found is None, self._try(score)
         if outcome.is_impossible:
             self.proven = score
         elif outcome.design is not None:
             self.hub_kits = outcome.hub_kits
+        # A step that is far from the end makes splits that the later ones would not.
+        if (
+            outcome.unrefuted
+            and not is_first
+            and (len(outcome.unrefuted) > _FEW_NODES or self.left_at(score))
+        ):
+            self._left[score] = outcome.unrefuted
         return outcome.design is not None
 
     def _admits_in_good_time(self, score: float) -> bool | None:
@@ -87,7 +102,8 @@ class Bracket:
             score = planned.pop()
             if (admitted := self._admits_in_good_time(score)) is None:
                 # It lies very near the least score, so one on either side is easier and will do as well.
-                planned = [score * math.exp(side * 0.49 * width) for side in (-1, 1)]
+                # The harder goes first, from where this one stopped.
+                planned = [score * math.exp(side * 0.49 * width) for side in (1, -1)]
             else:
                 low, high = (low, score) if admitted else (score, high)
 

@@ -142,7 +142,10 @@ def _cheapest(bracket: Bracket, easiest: float) -> Optimum:
         known = measured(COST, work_budget(bracket.found.design))
         to_beat = _ABOVE_A_KNOWN_COST * known / (1 - options.gap) or math.inf
     with options.keeping_back(0.0):
-        cheaper = _tie_broken(network, Question(COST, limits, to_beat, hub_kits=bracket.hub_kits), options)
+        question = Question(
+            COST, limits, to_beat, hub_kits=bracket.hub_kits, within=bracket.left_at(bracket.score)
+        )
+        cheaper = _tie_broken(network, question, options)
         best, _ = _untied(network, Goal(COST, limits), cheaper if cheaper.design else bracket.found, options)
     cost_gap = _gap_left(known, cheaper)
     return Optimum(best.design, bracket.score, bracket.proven, best.solution, cost_gap=cost_gap)

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass, replace
 
 from linkwright.synth.bounds.master import Master, NoDuals, Proposal
-from linkwright.synth.bounds.pricing import Duals, Pricer, SubproblemSolution
+from linkwright.synth.bounds.pricing import Duals, Pricer, RowDuals, SubproblemSolution
 from linkwright.synth.bounds.sweep import Grids, Sweeper, Swept
-from linkwright.synth.formulation.assignments import activities_of, is_viable, refine
+from linkwright.synth.formulation.assignments import Activities, activities_of, is_viable, refine
 from linkwright.synth.formulation.constraints import Scope
 from linkwright.synth.formulation.node import Node
 from linkwright.synth.formulation.resources import OBJECTIVE
@@ -48,6 +48,7 @@ class Ascent:
         self.master = Master(incumbent.ceiling if math.isfinite(incumbent.ceiling) else 0.0)
         self._work_of_pricing = 1 + len(self.usage.decomposition.network.stations) / 50
         self._few_entries = _FEW_ENTRIES * (len(self.usage.decomposition.network.stations) <= _FEW_STATIONS)
+        self._typical: Activities | None = None
         self.blends = is_worth_blending(self.usage.decomposition)
 
     def _price(self, node: Node, duals: Duals, grids: Grids, swept: Swept | None) -> Priced | float:
@@ -114,13 +115,23 @@ class Ascent:
                 return self.incumbent.consider(*found, bound, duals)
         return False
 
+    def _duals_like(self, rows: RowDuals, node: Node) -> Duals | None:
+        """Without pricing, since the picks of the node before will do to scale the LP."""
+        # The rows of a carrier with two rates rest on its level, which may be out of reach.
+        if self._typical is None or any(each.has_two_rates for each in self.usage.decomposition.broadcasts):
+            return None
+        self.master.start(Scope(self.usage, node, self._typical), 1.0)
+        return self.master.duals_like(rows)
+
     def best_duals(self, item: Open, *, precise: bool = False, every_round: bool = False) -> Priced | float:
         """Only the bound, where that prunes the node. `every_round`'s assignment may be tried as a design."""
         node, duals, grids, swept, bound = item.node, item.duals, item.grids, item.swept, item.bound
         best, last_mix, reach = None, math.inf, _FIRST_REACH / _REACH_GROWS
         proposals = [each for each in item.proposals if each.lies_in(node)]
         # With no duals yet, the first round only sets up the LP, and the second has those of the last design.
-        hint = None if duals.rows else self.options.last_duals.get(self.usage.measures[0])
+        hint = None if duals.rows else item.hint or self.options.last_duals.get(self.usage.measures[0])
+        if hint and item.hint and (known := self._duals_like(hint, node)) is not None:
+            duals, hint = known, None
         for _ in range(_MOST_ROUNDS):
             again = best is not None and item.depth > 0
             priced = (
@@ -135,6 +146,7 @@ class Ascent:
             if best is None:
                 scale = self.incumbent.scale(priced.value, activities.used[OBJECTIVE])
                 self.master.start(Scope(self.usage, node, activities), scale)
+                self._typical = activities
                 for each in proposals:
                     if each.exact or not precise:
                         self.master.add_proposal(each)
@@ -171,6 +183,6 @@ class Ascent:
             best, grids, bound = anew, anew.grids, max(bound, anew.bound)
         if self.blends and self._blend(best.duals, bound) and bound >= self.incumbent.cutoff:
             return bound
-        if item.depth == 0 and not self.incumbent.exists:
+        if item.depth == 0 and not item.hint and not self.incumbent.exists:
             best.relaxed.assignment.refuse_lumps()  # a design would too, when more work had gone to waste
         return replace(best, bound=bound, grids=grids, proposals=tuple(proposals[-_KEPT_PROPOSALS:]))

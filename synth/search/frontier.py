@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import chain, count
 
 from linkwright.synth.bounds.master import Proposal
-from linkwright.synth.bounds.pricing import Duals
+from linkwright.synth.bounds.pricing import Duals, RowDuals
 from linkwright.synth.bounds.sweep import Grids, Swept
 from linkwright.synth.formulation.node import Decision, Node
 
@@ -36,6 +36,7 @@ class Open:
     had_a_knapsack: bool = False
     proposals: tuple[Proposal, ...] = ()  # of its ancestors, as far as they lie in it
     swept: Swept | None = None  # at `duals`, which then need not be done again
+    hint: RowDuals = field(default_factory=dict)  # its duals in an earlier search
     hurried: "Open | None" = None  # the ancestor that was split out of turn, to reach a first design
 
     def child(self, node: Node, bound: float, grids: Grids) -> "Open":

@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 
 from linkwright.models.system.network import Network, Quantity
 from linkwright.synth.candidates.antennas import LumpTaken
-from linkwright.synth.candidates.decomposition import Decomposition
 from linkwright.synth.candidates.reuse import decomposition_for
 from linkwright.synth.formulation.node import HubKits, hub_kits_in
 from linkwright.synth.formulation.objectives import COST, SATELLITE_EIRP
+from linkwright.synth.formulation.resources import Usage
 from linkwright.synth.formulation.solutions import Solution, design_of
 from linkwright.synth.search.options import DEFAULT_GAP, SolveOptions
 from linkwright.synth.search.tree import SMALL_NETWORK_STATIONS, Found, Question, Search
+from linkwright.synth.search.unrefuted import Unrefuted
 
 EXACT_GAP = 1e-7
 
@@ -26,6 +27,7 @@ class Least:
     bound: float
     solution: Solution | None = None
     hub_kits: HubKits = field(default_factory=dict)  # no design that would do as well has any other
+    unrefuted: Unrefuted | None = None  # where any would do, the nodes that hold them all
 
     @property
     def is_impossible(self) -> bool:
@@ -76,19 +78,21 @@ def least_listed(
     """The search on one network. Its tables and its design are kept in `options` for the next."""
     gap = gap_for(network, options) if gap is None else gap
 
-    def searched(*, lumps: bool) -> tuple[Decomposition, Found]:
+    def searched(*, lumps: bool) -> tuple[Usage, Found]:
         options.work += 5 + len(network.stations) / 2
         decomposition = decomposition_for(network, options.decompositions, lumps=lumps)
-        return decomposition, Search(decomposition, question, options, max(gap, EXACT_GAP)).run()
+        search = Search(decomposition, question, options, max(gap, EXACT_GAP))
+        return search.usage, search.run()
 
     try:
         # Any other measure is mostly least with the largest dishes.
-        decomposition, found = searched(lumps=question.measure == COST and not is_small(network))
+        usage, found = searched(lumps=question.measure == COST and not is_small(network))
     except LumpTaken:
         options.decompositions.clear()
-        decomposition, found = searched(lumps=False)
+        usage, found = searched(lumps=False)
+    unrefuted = Unrefuted(usage, found.unrefuted) if question.first_only else None
     if found.solution is None:
-        return Least(None, math.inf, found.bound)
+        return Least(None, math.inf, found.bound, unrefuted=unrefuted)
     options.last_design = design_of(found.solution)
-    hub_kits = hub_kits_in(decomposition, found.unrefuted)
-    return Least(options.last_design, found.solution.value, found.bound, found.solution, hub_kits)
+    hub_kits = hub_kits_in(usage.decomposition, [each.node for each in found.unrefuted])
+    return Least(options.last_design, found.solution.value, found.bound, found.solution, hub_kits, unrefuted)

@@ -38,6 +38,7 @@ from linkwright.synth.search.frontier import Frontier, Open
 from linkwright.synth.search.incumbent import Incumbent
 from linkwright.synth.search.listing import Lister
 from linkwright.synth.search.options import SEARCHING, SolveOptions
+from linkwright.synth.search.unrefuted import Unrefuted
 
 SMALL_NETWORK_STATIONS = 8
 _LONG_LIST, _FEW_CANDIDATES, _MOST_CANDIDATES = 480, 600, 30_000
@@ -70,6 +71,7 @@ class Question:
     first_only: bool = False  # any design will do
     most_nodes: float = math.inf
     hub_kits: HubKits = field(default_factory=dict)  # it is known that no design has any other
+    within: Unrefuted | None = None  # the same, of any other node
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,7 @@ class Found:
 
     solution: Solution | None
     bound: float
-    unrefuted: list[Node]  # they hold every design that ties with `solution`; if any would do, every one
+    unrefuted: list[Open]  # they hold every design that ties with `solution`; if any would do, every one
 
 
 class Search:
@@ -111,9 +113,10 @@ class Search:
 
     @property
     def _has_a_mark(self) -> bool:
-        """A design to beat, or a limit that any design within will answer."""
+        """A design to beat, or a limit that any design within will answer. A first one is seldom near."""
         question = self.question
-        return self.incumbent.exists or (question.first_only and question.measure in question.limits)
+        has_a_limit = question.first_only and question.measure in question.limits
+        return self.incumbent.exists or (has_a_limit and self.options.last_design is not None)
 
     @property
     def _kits_wait(self) -> bool:
@@ -128,12 +131,17 @@ class Search:
         """
         return not (self._has_a_mark or self._kits_wait) and self.refuted_kits < _MOST_REFUTED_IN_A_HURRY
 
+    def _first_nodes(self) -> list[Open]:
+        question, decomposition = self.question, self.usage.decomposition
+        if question.within and (items := question.within.carried_to(self.usage)):
+            return items
+        like = self.options.last_design or self.options.sample_design
+        return [Open(each, Duals(), 0.0) for each in parted_around(decomposition, like, question.hub_kits)]
+
     def run(self) -> Found:
         question, incumbent, decomposition = self.question, self.incumbent, self.usage.decomposition
         incumbent.value = min(question.incumbent_value, incumbent.ceiling)
-        like = self.options.last_design or self.options.sample_design
-        parts = parted_around(decomposition, like, question.hub_kits)
-        frontier, closed = Frontier(Open(each, Duals(), 0.0) for each in parts), []
+        frontier, closed = Frontier(self._first_nodes()), list[Open]()
         while frontier and not incumbent.is_spent and self.visits < question.most_nodes:
             item = frontier.pop()
             incumbent.elsewhere, self.lowest = self._bound(frontier), min(item.bound, frontier.next_rank)
@@ -141,7 +149,9 @@ class Search:
             children = self._visit(item)
             if not children and [len(item.node.sets["kit", hub]) for hub in decomposition.hubs] == [1]:
                 self.refuted_kits += 1
-            closed.append((self.closed_bound, item.node))
+            if self._is_answered:
+                self.closed_bound, children = item.bound, []
+            closed.append(Open(item.node, item.duals, self.closed_bound, hint=item.hint))
             self.closed_bound = min(self.closed_bound, closed_before)
             frontier.add(children, item, self._dive_below())
             self._report(item, children, frontier)
@@ -155,8 +165,7 @@ class Search:
         )
         # Against a value of 0, a bound's rounding alone would rule a node out.
         wanted = incumbent.ceiling if question.first_only else (incumbent.value * _MAY_TIE or math.inf)
-        left = (*closed, *((item.bound, item.node) for item in frontier))
-        unrefuted = [node for least, node in left if least < wanted]
+        unrefuted = [item for item in (*reversed(closed), *frontier) if item.bound < wanted]
         return Found(incumbent.best, math.inf if bound >= incumbent.ceiling else bound, unrefuted)
 
     def _dive_below(self) -> float | None:

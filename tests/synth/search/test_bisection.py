@@ -27,7 +27,7 @@ class Scripted(Bracket):
         super().__init__(lambda score: score, {}, SolveOptions())
         self.least, self.work = least, work
 
-    def _probe(self, score):
+    def _probe(self, score, _):
         self.options.work = min(self.options.work + self.work(score), self.options.most_work)
         if self.options.spent:
             return Least(None, math.inf, 0.0)

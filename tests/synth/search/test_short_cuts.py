@@ -200,11 +200,14 @@ def test_a_bisection_step_takes_its_limit_as_a_value_to_beat(seed, monkeypatch):
     monkeypatch.setattr("linkwright.synth.search.tree.SMALL_NETWORK_STATIONS", 0)
     monkeypatch.setattr(Frontier, "add", lambda *given: dives.append(given[-1]) or add(*given))
 
-    def within(most):
+    def within(most, last_design=designs[-1].network):
         question = any_design(problem.network, {**problem.goal.limits, problem.goal.objective: most})
-        return Search(Decomposition(problem.network), question, SolveOptions(), 1e-7).run()
+        options = SolveOptions(last_design=last_design)
+        return Search(Decomposition(problem.network), question, options, 1e-7).run()
 
     assert within(least * 1.0001).solution.value <= least * 1.0001
     assert within(least * 0.9999).bound == math.inf
     assert dives
     assert None not in dives
+    # The first step is far from the end, and hurries.
+    assert within(least * 1.0001, last_design=None).solution and None in dives
