@@ -1,5 +1,6 @@
 """A broadcast carrier's settings within a node, as a grid: a row for each MODCOD, a column for each level.
 
+Under ACM the rows are the sender's HPAs, or there is one that names nothing.
 Each cell has a bound of its own, the highest that any duals have given it here or in the node's ancestors.
 Levels are cut where a float's leading bits change. That is nearly logarithmic, takes no rounding, and a finer
 grid lies within a coarser one.
@@ -23,7 +24,7 @@ def _bits(level: float) -> int:
 class Cells:
     """The first column reaches down to `span`'s low end, and the last up to its high end."""
 
-    modcods: Indices  # under ACM, one row that names none
+    rows: Indices
     span: tuple[float, float]
     shift: int  # how many of a level's bits its column leaves out
     first: int  # what is left of them in the first column
@@ -31,12 +32,12 @@ class Cells:
 
     @classmethod
     def over(
-        cls, modcods: Indices, span: tuple[float, float], low: float, high: float, most_columns: int
+        cls, rows: Indices, span: tuple[float, float], low: float, high: float, most_columns: int
     ) -> "Cells":
         """With the columns spent on the levels from `low` to `high`."""
         shift = max(((_bits(high) - _bits(low)) // most_columns).bit_length(), _FINEST_SHIFT)
         first = max((_bits(low) >> shift) - 1, 0)
-        return cls(modcods, span, shift, first, np.zeros((len(modcods), (_bits(high) >> shift) + 2 - first)))
+        return cls(rows, span, shift, first, np.zeros((len(rows), (_bits(high) >> shift) + 2 - first)))
 
     @cached_property
     def edges(self) -> Array:
@@ -65,25 +66,25 @@ class Cells:
     def raised(self, bounds: Array) -> "Cells":
         return replace(self, bounds=np.maximum(self.bounds, bounds))
 
-    def within(self, modcods: Indices, span: tuple[float, float], most_columns: int) -> "Cells":
+    def within(self, rows: Indices, span: tuple[float, float], most_columns: int) -> "Cells":
         """Those of a narrower node, cut finer where few columns are left."""
-        if span == self.span and len(modcods) == len(self.modcods):
+        if span == self.span and len(rows) == len(self.rows):
             return self
         ends = np.array([span[0], np.nextafter(span[1], 0)])
         start, last = np.minimum(self.columns_of(ends), self.bounds.shape[1] - 1).tolist()
-        bounds = self.bounds[np.searchsorted(self.modcods, modcods), start : last + 1]
+        bounds = self.bounds[np.searchsorted(self.rows, rows), start : last + 1]
         finer = min(max((most_columns // bounds.shape[1]).bit_length() - 1, 0), self.shift - _FINEST_SHIFT)
         bounds = np.repeat(bounds, 1 << finer, axis=1)
-        return Cells(modcods, span, self.shift - finer, (self.first + start) << finer, bounds)
+        return Cells(rows, span, self.shift - finer, (self.first + start) << finer, bounds)
 
     def lowest(self) -> tuple[int, float]:
-        """The MODCOD and the level of the cell with the least bound."""
+        """The row's number and the level of the cell with the least bound."""
         row, column = np.unravel_index(self.bounds.argmin(), self.bounds.shape)
-        return int(self.modcods[row]), float(self.edges[column])
+        return int(self.rows[row]), float(self.edges[column])
 
     def alive(self, cutoff: float) -> tuple[Indices, tuple[float, float], float]:
-        """The MODCODs and the span that hold every cell below `cutoff`, and the least bound of the others."""
+        """The rows and the span that hold every cell below `cutoff`, and the least bound of the others."""
         below = self.bounds < cutoff
         columns = np.flatnonzero(below.any(axis=0))
         span = float(self.edges[columns[0]]), float(self.edges[columns[-1] + 1])
-        return self.modcods[below.any(axis=1)], span, float(self.bounds.min(initial=np.inf, where=~below))
+        return self.rows[below.any(axis=1)], span, float(self.bounds.min(initial=np.inf, where=~below))

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from linkwright.models.maths.arrays import Array, Floats, Indices, least_so_far, take
+from linkwright.models.maths.arrays import Array, Flags, Floats, Indices, least_so_far, take
 from linkwright.models.maths.cores import batches, on_each
 from linkwright.synth.bounds import p_median
 from linkwright.synth.candidates.decomposition import BroadcastCarrier, DedicatedCarrier, StationClass
@@ -127,7 +127,7 @@ class AsSwept:
     """
 
     sets: Mapping[str, Indices]  # of kits, for the limited groups
-    loads_w: Mapping[StationClass, float]
+    hpas: Mapping[StationClass, Flags]  # that each hub may take
 
 
 @dataclass(frozen=True)
@@ -169,13 +169,13 @@ def _summed_by_hpa(first: Array, second: Array) -> Array:
     return np.moveaxis(np.add(np.moveaxis(first, 2, 0), np.moveaxis(second, 2, 0), order="C"), 0, 2)
 
 
-def _carrying(
-    subproblems: dict[StationClass, SubproblemCosts], loads_w: Mapping[StationClass, float]
+def _held_to(
+    subproblems: dict[StationClass, SubproblemCosts], hpas: Mapping[StationClass, Flags]
 ) -> dict[StationClass, SubproblemCosts]:
-    """Each of those hubs keeps only the HPAs that suffice for its load."""
+    """Each of those hubs keeps only those HPAs."""
     held = dict(subproblems)
-    for hub, load_w in loads_w.items():
-        by_hpa = np.where(hub.kits.ratings_w * SLACK >= load_w, held[hub].by_hpa, np.inf)
+    for hub, allowed in hpas.items():
+        by_hpa = np.where(allowed, held[hub].by_hpa, np.inf)
         held[hub] = replace(held[hub], by_hpa=by_hpa, best_hpa=by_hpa.min(axis=2))
     return held
 
@@ -277,7 +277,8 @@ class Pricer:
         for group, classes in self.limited_classes.items():
             if barred := node.options("barred", group):
                 subproblems |= {each: subproblems[each].without(barred) for each in classes}
-        return Shared(fixed, _carrying(subproblems, loads_w), loads_w)
+        enough = {hub: hub.kits.ratings_w * SLACK >= load_w for hub, load_w in loads_w.items()}
+        return Shared(fixed, _held_to(subproblems, enough), loads_w)
 
     def price(
         self, node: Node, duals: Duals, cutoff: float, swept: AsSwept | None = None
@@ -290,7 +291,7 @@ class Pricer:
         if shared is None:
             return np.inf
         bound, kit, hpa = shared.fixed, {}, {}
-        subproblems = _carrying(shared.subproblems, swept.loads_w if swept else {})
+        subproblems = _held_to(shared.subproblems, swept.hpas) if swept else shared.subproblems
         for station_class, subproblem in subproblems.items():
             total, rows = subproblem.totals(), np.arange(len(station_class.stations))
             kit[station_class] = chosen = total.argmin(axis=1)

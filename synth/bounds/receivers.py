@@ -11,7 +11,6 @@ from linkwright.models.maths.cores import BATCH_ENTRIES, on_each, slices
 from linkwright.synth.bounds.cells import Cells
 from linkwright.synth.candidates.decomposition import Reception
 from linkwright.synth.candidates.required_power import RequiredPower
-from linkwright.synth.formulation.assignments import receiving_chain
 from linkwright.synth.formulation.broadcasts import ladders
 
 
@@ -33,7 +32,7 @@ def cheapest_within_reach(costs: Array, chain_of_kit: Indices, share: Array, cel
         return _cheapest_within_reach(costs[some], chain_of_kit, share[some], cells)
 
     return np.sum(
-        on_each(paid_by, slices(len(costs), BATCH_ENTRIES // (costs.shape[1] * len(cells.modcods)))), axis=0
+        on_each(paid_by, slices(len(costs), BATCH_ENTRIES // (costs.shape[1] * len(cells.rows)))), axis=0
     )
 
 
@@ -43,8 +42,8 @@ def _cheapest_within_reach(costs: Array, chain_of_kit: Indices, share: Array, ce
     rises = np.zeros_like(costs)
     np.subtract(costs[1:], costs[:-1], out=rises[:-1], where=costs[:-1] < np.inf)
     rises[-1] = np.inf
-    count, width = len(cells.modcods), cells.bounds.shape[1] + 1
-    levels = share if count == share.shape[2] else share.take(cells.modcods, axis=2)
+    count, width = len(cells.rows), cells.bounds.shape[1] + 1
+    levels = share if count == share.shape[2] else share.take(cells.rows, axis=2)
     levels = levels.reshape(-1, count).take(rows * share.shape[1] + chain_of_kit[order], axis=0)
     least_so_far(levels)
     places = cells.columns_of(levels)
@@ -81,12 +80,12 @@ def probes_by_level(
     count, width = cells.bounds.shape[0], cells.bounds.shape[1] + 1
     needed = np.zeros((count, width))
     for share, _ in shares:
-        levels = share.reshape(-1, share.shape[2]).T[cells.modcods]
+        levels = share.reshape(-1, share.shape[2]).T[cells.rows]
         places = cells.columns_of(levels) + width * np.arange(count)[:, None]
         np.maximum.at(needed.reshape(-1), places.ravel(), np.tile(levels[row], count))
     needed = np.maximum.accumulate(needed[:, :-1], axis=1)
     probed = _spread_over(needed[wanted], most)
-    by_kit = np.concatenate([share[:, chains, cells.modcods[row]] for share, chains in shares]).T
+    by_kit = np.concatenate([share[:, chains, cells.rows[row]] for share, chains in shares]).T
     return Probes(np.where(by_kit <= probed[:, None, None], 0.0, np.inf), np.searchsorted(probed, needed))
 
 
@@ -98,32 +97,33 @@ class Symbols:
         bauds = [reception.demand[:, 0] * np.append(baud.max(), baud)[rungs] for rungs, baud in found]
         self._bauds = bauds[not reception.broadcast.carrier.rate_bit_s :]
         self._unserved = np.where(np.minimum(found[0][0], found[-1][0]) == 0, np.inf, 0.0)
-        self._chains = receiving_chain(reception.station_class)
         self.least_baud = self._bauds[0].min(axis=0).sum(axis=1)
 
-    def _with_symbols(self, charge: Array, rates: Sequence[Array], columns: Indices | slice) -> Array:
+    def charges(self, rates: Sequence[Array]) -> Array:
+        """Of the symbols, at each column's rates. Infinite where the chain is not served."""
+        charges = self._unserved.copy()
         for baud, rate in zip(self._bauds, rates, strict=False):
-            charge += rate[:, None] * baud[:, columns]
-        return charge
-
-    def cheapest(self, costs: Array, rates: Sequence[Array]) -> Array:
-        """For each column, the sum over the stations of their best kits with those kits' symbols."""
-        by_chain = np.full(self._unserved.shape[::2], np.inf)
-        np.minimum.at(by_chain, self._chains, costs.T)
-        charge = self._with_symbols(self._unserved + by_chain[:, None], rates, slice(None))
-        return charge.min(axis=0).sum(axis=1)[None]
-
-    def charges(self, rates: Sequence[Array], columns: Indices) -> Array:
-        """As [column, kit, station]."""
-        return self._with_symbols(self._unserved[:, columns], rates, columns)[self._chains].swapaxes(0, 1)
+            charges += rate[:, None] * baud
+        return charges
 
 
-def probes_by_symbols(symbols: Sequence[Symbols], rates: Sequence[Array], wanted: Flags, most: int) -> Probes:
-    """Runs of columns, each with the symbols of its last at the rates of its first, which are the least."""
-    columns = np.flatnonzero(wanted[0])
+def cheapest_with_symbols(costs: Array, chain_of_kit: Indices, charges: Array) -> Array:
+    """For each column, the sum over the stations of their best kits with those kits' symbols."""
+    by_chain = np.full(charges.shape[::2], np.inf)
+    np.minimum.at(by_chain, chain_of_kit, costs.T)
+    return (charges + by_chain[:, None]).min(axis=0).sum(axis=1)[None]
+
+
+def probes_by_symbols(charges: Sequence[tuple[Array, Indices]], wanted: Flags, most: int) -> Probes:
+    """Runs of columns, in each of which a station's kit is charged as in the column that suits it best.
+
+    `charges` has those of each class's symbols, and its kits' places in them.
+    """
+    columns = np.flatnonzero(wanted.any(axis=0))
     lasts = _spread_over(columns, most)
     of_column = np.searchsorted(lasts, np.arange(wanted.shape[1]))
     firsts = columns[np.searchsorted(of_column[columns], np.arange(len(lasts)))]
     of_column[np.arange(wanted.shape[1]) < np.append(firsts, 0)[of_column]] = len(lasts)
-    charges = [each.charges([rate[firsts] for rate in rates], lasts) for each in symbols]
-    return Probes(np.concatenate(charges, axis=2), of_column[None])
+    runs = [slice(first, last + 1) for first, last in zip(firsts, lasts, strict=True)]
+    by_kit = [np.array([each[:, run].min(axis=1) for run in runs])[:, chains] for each, chains in charges]
+    return Probes(np.concatenate(by_kit, axis=2), of_column[None])

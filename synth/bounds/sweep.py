@@ -1,10 +1,10 @@
-"""A bound for every MODCOD and level of a broadcast carrier, at one set of duals.
+"""A bound for every MODCOD, or HPA, and level of a broadcast carrier, at one set of duals.
 
 Pricing alone gives such a carrier the least bandwidth of any MODCOD and the least power of any level, while
 its receivers have the most. Here each cell pays for what its receivers get.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -16,6 +16,7 @@ from linkwright.synth.bounds.p_median import Standardiser
 from linkwright.synth.bounds.pricing import AsSwept, Duals, Pricer, SubproblemCosts
 from linkwright.synth.bounds.receivers import (
     Symbols,
+    cheapest_with_symbols,
     cheapest_within_reach,
     probes_by_level,
     probes_by_symbols,
@@ -23,7 +24,7 @@ from linkwright.synth.bounds.receivers import (
 from linkwright.synth.candidates.decomposition import BroadcastCarrier, Reception, StationClass
 from linkwright.synth.formulation.assignments import SLACK, receiving_chain
 from linkwright.synth.formulation.broadcasts import Broadcaster
-from linkwright.synth.formulation.node import Node
+from linkwright.synth.formulation.node import Key, Node
 from linkwright.synth.formulation.resources import Usage
 
 Grids = Mapping[BroadcastCarrier, Cells]
@@ -32,7 +33,7 @@ _COLUMNS, _ADAPTIVE_COLUMNS = 512, 64
 _NARROWEST = 1 + 1e-4  # span that is worth a sweep
 _NARROWEST_SECOND = 1.3  # of a second carrier to the same receivers, whose sweep weakens the first's
 _WORTH_A_ZOOM = 1.2  # the least ratio of a span's ends
-_PROBES, _WORTH_A_PROBE = 12, 0.1  # how many, and up to what part above the least bound
+_PROBES, _WORTH_A_PROBE = 20, 0.1  # how many, and up to what part above the least bound
 _ONE_ROW = np.zeros(1, int)
 
 
@@ -54,15 +55,14 @@ def _columns(broadcast: BroadcastCarrier) -> int:
     return _ADAPTIVE_COLUMNS if broadcast.carrier.acm else _COLUMNS
 
 
-def _modcods(node: Node, carried: Broadcaster) -> Indices:
-    return _ONE_ROW if carried.broadcast.carrier.acm else np.array(node.sets[carried.modcod_key])
-
-
-def _narrowed(node: Node, carried: Broadcaster, modcods: Indices, span: tuple[float, float]) -> Node:
-    node = node.with_span(carried.level_key, *span)
-    return (
-        node if carried.broadcast.carrier.acm else node.with_set(carried.modcod_key, tuple(modcods.tolist()))
-    )
+def _row_key(carried: Broadcaster, broadcasts: Sequence[BroadcastCarrier]) -> Key | None:
+    """The decision that its cells' rows stand for. ACM has no MODCOD to choose, so they can be HPAs."""
+    if not carried.broadcast.carrier.acm:
+        return carried.modcod_key
+    hub = carried.broadcast.sender
+    if hub is None or hub.receptions or sum(each.sender is hub for each in broadcasts) > 1:
+        return None
+    return "hpa", hub
 
 
 class _Sheet:
@@ -81,17 +81,21 @@ class _Sheet:
         if broadcast.carrier.acm:
             self._sizing = carried.adaptive_sizing(sender, lows)
         else:
-            rows = np.s_[0, cells.modcods, None]
+            rows = np.s_[0, cells.rows, None]
             level, backoff = np.maximum(lows, sender.least_share), from_db(modes.hpa_backoff_db[rows])
             self._sizing = carried.constant_sizing(sender, level, modes.symbol_rate_baud[rows], backoff)
         own, per_baud, per_clear_baud = duals.rates(broadcast, self._sizing)
         if broadcast.carrier.acm:
             self._rates = [np.ravel(rate) + np.zeros(lows.shape[1]) for rate in (per_baud, per_clear_baud)]
-        beyond = (lows > carried.ceilings(required)[cells.modcods, None]) | (lows >= cells.edges[1:])
+        ceilings = carried.ceilings(required)
+        beyond = (lows > ceilings[_ONE_ROW if broadcast.carrier.acm else cells.rows, None]) | (
+            lows >= cells.edges[1:]
+        )
         self.charges = np.where(beyond, np.inf, own)
         self._received: dict[Reception, Array] = {}
+        self._for_symbols: dict[Reception, Array] = {}
         self._needed_size = np.zeros_like(lows)
-        self._load_w: Array | None = None  # on the sender's HPA, where this sheet pays for that
+        self._hpas: tuple[Indices, Indices] | None = None  # each cell's first and last, if it pays for one
         self._estimates: Array | None = None  # under a limit on kits, the charges of the probed cells
         self._sets: dict[str, tuple[Indices, Indices]] = {}
 
@@ -101,15 +105,16 @@ class _Sheet:
         return self.usage.memory.recall(reception, state, lambda: Symbols(reception, table, cells))
 
     def add_receivers(self, reception: Reception, costs: SubproblemCosts) -> None:
+        chains = receiving_chain(reception.station_class)
         if self.broadcast.carrier.acm:
             symbols = self._symbols(reception)
-            paid, self._needed_size = (
-                symbols.cheapest(costs.totals(), self._rates),
-                self._needed_size + symbols.least_baud,
-            )
+            self._for_symbols[reception] = charges = symbols.charges(self._rates)
+            self._needed_size = self._needed_size + symbols.least_baud
+            paid = cheapest_with_symbols(costs.totals(), chains, charges)
         else:
-            chains, share = receiving_chain(reception.station_class), self._tables[reception].shares.share
-            paid = cheapest_within_reach(costs.totals(), chains, share, self.cells)
+            paid = cheapest_within_reach(
+                costs.totals(), chains, self._tables[reception].shares.share, self.cells
+            )
         self._received[reception] = paid
         self.charges += paid
 
@@ -121,12 +126,19 @@ class _Sheet:
     def least_load_w(self) -> float:
         return float(self._own_load_w().min(initial=np.inf, where=self.charges < np.inf))
 
-    def add_sender(self, sender: StationClass, costs: SubproblemCosts, other_load_w: float) -> None:
+    def add_sender(
+        self, sender: StationClass, costs: SubproblemCosts, other_load_w: float, *, by_row: bool
+    ) -> None:
+        """It takes the cheapest HPA that may suffice or, `by_row`, that of each row."""
         by_hpa = np.append(costs.options()[0].min(axis=0), np.inf)
-        self._load_w = self._own_load_w() + other_load_w
-        self.charges += np.minimum.accumulate(by_hpa[::-1])[::-1][
-            np.searchsorted(sender.kits.ratings_w * SLACK, self._load_w)
-        ]
+        first = np.searchsorted(sender.kits.ratings_w * SLACK, self._own_load_w() + other_load_w)
+        if by_row:
+            rows = self.cells.rows[:, None]
+            first = np.where(rows >= first, rows, len(by_hpa) - 1)
+        else:
+            by_hpa = np.minimum.accumulate(by_hpa[::-1])[::-1]
+        self.charges = self.charges + by_hpa[first]
+        self._hpas = first, first if by_row else np.full_like(first, len(by_hpa))
 
     def add_kit_limit(
         self,
@@ -141,9 +153,8 @@ class _Sheet:
         receptions = [by_class[each] for each in costs]
         options = np.concatenate([each.options() for each in costs.values()])
         if self.broadcast.carrier.acm:
-            probes = probes_by_symbols(
-                [self._symbols(each) for each in receptions], self._rates, wanted, _PROBES
-            )
+            charges = [(self._for_symbols[each], receiving_chain(each.station_class)) for each in receptions]
+            probes = probes_by_symbols(charges, wanted, _PROBES)
         else:
             shares = [
                 (self._tables[each].shares.share, receiving_chain(each.station_class)) for each in receptions
@@ -158,7 +169,10 @@ class _Sheet:
         # Only the highest cell that a probe stands for is really served so cheaply.
         lower = (np.diff(probes.of_cell, axis=1, append=-1) == 0) | (probes.of_cell == len(totals))
         self._estimates = np.where(lower, np.inf, self.charges)
-        self._sets[group] = standard.opened, np.minimum(probes.of_cell, len(totals) - 1)
+        self._sets[group] = (
+            standard.opened,
+            np.broadcast_to(np.minimum(probes.of_cell, len(totals) - 1), wanted.shape),
+        )
 
     def most_promising(self, alive: Flags) -> tuple[int, int, float]:
         """The row and column of the cell to try, and what it is thought to cost."""
@@ -171,9 +185,11 @@ class _Sheet:
     def sets(self, row: int, column: int) -> dict[str, Indices]:
         return {group: opened[of_cell[row, column]] for group, (opened, of_cell) in self._sets.items()}
 
-    def loads_w(self, row: int, column: int) -> dict[StationClass, float]:
-        sender, load_w = self.broadcast.sender, self._load_w
-        return {} if sender is None or load_w is None else {sender: float(load_w[row, column])}
+    def hpas(self, row: int, column: int) -> dict[StationClass, Flags]:
+        if (sender := self.broadcast.sender) is None or self._hpas is None:
+            return {}
+        numbers, (first, last) = np.arange(len(sender.kits.hpas)), self._hpas
+        return {sender: (first[row, column] <= numbers) & (numbers <= last[row, column])}
 
 
 class Sweeper:
@@ -189,6 +205,7 @@ class Sweeper:
                 )
                 hears = dict.fromkeys(receivers, broadcast) | hears
         self._limited: dict[tuple[str, BroadcastCarrier], Standardiser] = {}
+        self._row_keys = {each: _row_key(each, list(self.usage.broadcasters)) for each in self._narrowest}
         self._needed: list[BroadcastCarrier] = []  # without whose cells a limited group has no bound
         for group, classes in pricer.limited_classes.items():
             heard, *others = {hears.get(each) for each in classes}
@@ -202,21 +219,24 @@ class Sweeper:
                         self.usage.decomposition.network.kit_limits[group]
                     )
 
+    def _rows(self, node: Node, carried: Broadcaster) -> Indices:
+        return _ONE_ROW if (key := self._row_keys[carried]) is None else np.array(node.sets[key])
+
+    def _narrowed(self, node: Node, carried: Broadcaster, rows: Indices, span: tuple[float, float]) -> Node:
+        node, key = node.with_span(carried.level_key, *span), self._row_keys[carried]
+        return node if key is None else node.with_set(key, tuple(rows.tolist()))
+
     def grids(self, node: Node, inherited: Grids) -> Grids:
         """For the carriers that still have a choice worth sweeping."""
         found = {}
         for carried, narrowest in self._narrowest.items():
-            broadcast, modcods, span = (
-                carried.broadcast,
-                _modcods(node, carried),
-                node.span(carried.level_key),
-            )
-            if len(modcods) == 1 and span[1] < span[0] * narrowest:
+            broadcast, rows, span = carried.broadcast, self._rows(node, carried), node.span(carried.level_key)
+            if (len(rows) == 1 or broadcast.carrier.acm) and span[1] < span[0] * narrowest:
                 continue
             if broadcast in inherited and not inherited[broadcast].end_below(span[0]):
-                found[broadcast] = inherited[broadcast].within(modcods, span, _columns(broadcast))
+                found[broadcast] = inherited[broadcast].within(rows, span, _columns(broadcast))
             elif ends := self._useful_levels(node, carried):
-                found[broadcast] = Cells.over(modcods, span, *ends, _columns(broadcast))
+                found[broadcast] = Cells.over(rows, span, *ends, _columns(broadcast))
         return found if all(broadcast in found for broadcast in self._needed) else {}
 
     def _useful_levels(self, node: Node, carried: Broadcaster) -> tuple[float, float] | None:
@@ -267,7 +287,8 @@ class Sweeper:
             if (hub := broadcast.sender) in left:
                 beside = (each for key, each in sheets.items() if key.sender is hub and each is not sheet)
                 other_load_w = shared.loads_w.get(hub, 0.0) + sum(each.least_load_w() for each in beside)
-                sheet.add_sender(hub, left.pop(hub), other_load_w)
+                by_row = self._row_keys[self.usage.broadcasters[broadcast]] == ("hpa", hub)
+                sheet.add_sender(hub, left.pop(hub), other_load_w, by_row=by_row)
         rest += sum(each.totals().min(axis=1).sum() for each in left.values())
         for (group, broadcast), standardiser in self._limited.items():
             if broadcast not in sheets:
@@ -291,18 +312,20 @@ class Sweeper:
         if (bound := rest + sum(least)) == np.inf:
             return None
         raised, point, value = {}, node, bound
-        sets, loads_w = dict[str, Indices](), dict[StationClass, float]()
+        sets, hpas = dict[str, Indices](), dict[StationClass, Flags]()
         for sheet, own in zip(sheets, least, strict=True):
             raised[sheet.broadcast] = cells = sheet.cells.raised(sheet.charges + (bound - own))
             row, column, charge = sheet.most_promising(cells.bounds < cutoff)
             value += charge - own
-            sets, loads_w = sheet.sets(row, column) | sets, loads_w | sheet.loads_w(row, column)
+            sets, hpas = sheet.sets(row, column) | sets, hpas | sheet.hpas(row, column)
             carried = self.usage.broadcasters[sheet.broadcast]
+            span = float(cells.edges[column]), float(cells.edges[column + 1])
+            if sheet.broadcast.carrier.acm:
+                point = point.with_span(carried.level_key, *span)
             # Two carriers of one TDMA pool may not agree on its MODCOD.
-            if sheet.broadcast.carrier.acm or cells.modcods[row] in point.sets[carried.modcod_key]:
-                span = float(cells.edges[column]), float(cells.edges[column + 1])
-                point = _narrowed(point, carried, cells.modcods[row : row + 1], span)
-        return Swept(raised, value, point, AsSwept(sets, loads_w))
+            elif cells.rows[row] in self._rows(point, carried):
+                point = self._narrowed(point, carried, cells.rows[row : row + 1], span)
+        return Swept(raised, value, point, AsSwept(sets, hpas))
 
     def zoomed(self, node: Node, grids: Grids, focus: float) -> list[Node]:
         """The node in parts, where the cells below `focus` are few enough to be cut much finer alone."""
@@ -323,8 +346,8 @@ class Sweeper:
         """The node without the settings that are ruled out, and the least bound among those."""
         closed = np.inf
         for broadcast, cells in grids.items():
-            modcods, span, least = cells.alive(cutoff)
+            rows, span, least = cells.alive(cutoff)
             carried = self.usage.broadcasters[broadcast]
-            if len(kept := np.intersect1d(modcods, _modcods(node, carried))):
-                node, closed = _narrowed(node, carried, kept, span), min(closed, least)
+            if len(kept := np.intersect1d(rows, self._rows(node, carried))):
+                node, closed = self._narrowed(node, carried, kept, span), min(closed, least)
         return node, closed

@@ -185,7 +185,7 @@ class Splitter:
         spare = self.duals.of.get(("load", hub), 0.0) * abs(self.activities.used["load", hub])
         slack = max(self.money * abs(found.hpa_price[0, needed] - found.hpa_price[0, taken]), spare)
         if slack:
-            last = min((needed + taken) // 2, left[-2])
+            last = np.clip((needed + taken) // 2, left[0], left[-2])
             yield Split(
                 "hpa",
                 slack,

@@ -31,19 +31,22 @@ each_case = pytest.mark.parametrize(("kind", "seed"), CASES)
 
 
 def setting_of(design, broadcast):
-    """The number of its MODCOD, and its level."""
+    """The number of its MODCOD or, under ACM, of its hub's HPA; and its level."""
     carrier = broadcast.carrier
     width_hz, share, *_, modcod = design.settings[list(design.network.carriers).index(carrier.name)]
-    return (
-        (0, share * carrier.spacing / width_hz) if carrier.acm else (broadcast.modcods.index(modcod), share)
-    )
+    if carrier.acm:
+        return broadcast.sender.kits.hpas.index(
+            design.hpas[carrier.sender]
+        ), share * carrier.spacing / width_hz
+    return broadcast.modcods.index(modcod), share
 
 
 def least_in_each_cell(designs, broadcast, cells):
     least = np.full(cells.bounds.shape, np.inf)
     for design in designs:
-        modcod, level = setting_of(design, broadcast)
-        cell = cells.modcods.tolist().index(modcod), np.searchsorted(cells.edges, level, "right") - 1
+        number, level = setting_of(design, broadcast)
+        row = cells.rows.tolist().index(number) if len(cells.rows) > 1 else 0
+        cell = row, np.searchsorted(cells.edges, level, "right") - 1
         least[cell] = min(least[cell], design.value("cost"))
     return least
 
@@ -88,10 +91,15 @@ def test_trimming_and_zooming_lose_no_design(kind, seed):
 
     def holds(node, design):
         return all(
-            (broadcast.carrier.acm or modcod in node.sets[search.usage.decomposition.modcod_key(broadcast)])
+            number
+            in node.sets[
+                ("hpa", broadcast.sender)
+                if broadcast.carrier.acm
+                else search.usage.decomposition.modcod_key(broadcast)
+            ]
             and node.span(("level", broadcast))[0] <= level < node.span(("level", broadcast))[1]
             for broadcast in search.usage.decomposition.broadcasts
-            for modcod, level in [setting_of(design, broadcast)]
+            for number, level in [setting_of(design, broadcast)]
         )
 
     for node, inside, priced in swept_nodes(search, designs):
@@ -113,10 +121,13 @@ def test_a_probe_charges_no_kit_more_than_a_column_that_it_stands_for(seed):
     ((broadcast, cells),) = search.sweeper.grids(node, {}).items()
     table, columns = search.usage.broadcasters[broadcast].required(node)[0], np.arange(cells.bounds.shape[1])
     symbols, rates = Symbols(broadcast.receptions[0], table, cells), [1.0 + columns]
-    probes = probes_by_symbols([symbols], rates, dice.random(cells.bounds.shape) < 0.3, most=5)
+    charges = symbols.charges(rates)
+    probes = probes_by_symbols(
+        [(charges, np.arange(len(charges)))], dice.random(cells.bounds.shape) < 0.3, most=5
+    )
     probed = columns[probes.of_cell[0] < len(probes.charges)]
     assert len(probed) > len(columns) / 2
-    assert (probes.charges[probes.of_cell[0, probed]] <= symbols.charges([rates[0][probed]], probed)).all()
+    assert (probes.charges[probes.of_cell[0, probed]] <= charges[:, probed].swapaxes(0, 1)).all()
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -129,7 +140,7 @@ def test_a_narrower_grid_gives_each_level_the_bound_that_it_had(seed):
         low, high = np.sort(dice.uniform(0.8 * low, 1.2 * high, 2).clip(*cells.span)).tolist()
         if low == high:
             break
-        narrower = cells.within(cells.modcods[1:], (low, high), 64)
+        narrower = cells.within(cells.rows[1:], (low, high), 64)
         levels = np.r_[low, dice.uniform(low, high, 200), np.nextafter(high, 0)]
         columns = narrower.columns_of(levels)
         assert (narrower.edges[columns] <= levels).all() and (levels < narrower.edges[columns + 1]).all()
@@ -157,7 +168,7 @@ def test_cells_are_cut_afresh_once_the_tables_have_risen_past_them():
     root, (broadcast,) = whole_node(search.usage.decomposition), search.usage.decomposition.broadcasts
     fresh = search.sweeper.grids(root, {})[broadcast]
     low = fresh.edges[1]
-    stale = Cells.over(fresh.modcods, fresh.span, low / 8, low / 4, 64)
+    stale = Cells.over(fresh.rows, fresh.span, low / 8, low / 4, 64)
     above = search.sweeper.grids(root.with_span(("level", broadcast), low / 2, math.inf), {broadcast: stale})
     assert above[broadcast].edges[1:].tolist() == fresh.edges[1:].tolist()
 
@@ -179,10 +190,13 @@ def test_a_rebate_toward_a_price_break_lifts_no_cell_above_its_own_pricing(seed,
     for column in columns[:: len(columns) // 20]:
         point = node.with_span(("level", broadcast), *cells.edges[column : column + 2].tolist())
         if not acm:
-            point = point.with_set(decomposition.modcod_key(broadcast), (int(cells.modcods[0]),))
+            point = point.with_set(decomposition.modcod_key(broadcast), (int(cells.rows[0]),))
         if cells.edges[column] < cells.edges[column + 1]:
             priced = search.pricer.price(point, duals, math.inf)
-            assert rest + sheet.charges[0, column] <= getattr(priced, "bound", priced) * ROUNDING
+            assert (
+                rest + sheet.charges[slice(None) if acm else 0, column].min()
+                <= getattr(priced, "bound", priced) * ROUNDING
+            )
 
 
 @pytest.mark.parametrize(
