@@ -4,11 +4,50 @@ The duals would otherwise let every node lease a part of one step more, and each
 """
 
 import math
+from dataclasses import dataclass
 
 from linkwright.synth.formulation.assignments import SLACK
 from linkwright.synth.formulation.node import Node
 from linkwright.synth.formulation.objectives import BANDWIDTH
 from linkwright.synth.formulation.resources import Usage
+
+_ABOVE_A_STEP = 1 + 1e-6  # well above what rounding adds to a bound, and lets a lease cover
+
+
+@dataclass(frozen=True)
+class WholeLease:
+    """An objective that is one transponder's lease, and so has only some values. A step of 0 leaves it any.
+
+    Its bounds are rounded, since a branch on it would give every design of a node one value, and no guide.
+    """
+
+    step_hz: float = 0.0
+    whole_hz: float = math.inf
+
+    @classmethod
+    def of(cls, usage: Usage) -> "WholeLease":
+        objective, channels = usage.measures[0], usage.decomposition.channels
+        covered = [each.transponder for name, each in channels.items() if objective.covers(name)]
+        if objective.name != BANDWIDTH.name or len(covered) != 1 or covered[0].amplifier:
+            return cls()
+        return cls(covered[0].lease_step_hz or 0.0, covered[0].bandwidth_hz or math.inf)
+
+    def rounded_up(self, bound: float) -> float:
+        """No lease lies between the two."""
+        if not self.step_hz or bound == math.inf:
+            return bound
+        least_hz = bound / math.sqrt(_ABOVE_A_STEP)
+        if least_hz > self.whole_hz:
+            return math.inf
+        steps = max(math.ceil(least_hz / self.step_hz), 1)
+        return max(bound, min(steps * self.step_hz, self.whole_hz))
+
+    def rounded_down(self, cutoff: float) -> float:
+        """A bound that reaches it is rounded up to `cutoff` or more."""
+        if not self.step_hz or cutoff == math.inf:
+            return cutoff
+        below_hz = (math.ceil(cutoff / self.step_hz) - 1) * self.step_hz
+        return min(cutoff, (self.whole_hz if self.whole_hz < cutoff else below_hz) * _ABOVE_A_STEP)
 
 
 def within_whole_steps(usage: Usage, node: Node, cutoff: float) -> tuple[Node | None, float]:

@@ -10,11 +10,14 @@ import numpy as np
 from linkwright.models.maths.arrays import Array, Indices
 from linkwright.synth.bounds.pricing import Duals
 from linkwright.synth.candidates.decomposition import BroadcastCarrier, pool_of
+from linkwright.synth.formulation.assignments import SLACK
 from linkwright.synth.formulation.broadcasts import Figure
 from linkwright.synth.formulation.constraints import Scope
 from linkwright.synth.formulation.node import Key
+from linkwright.synth.formulation.objectives import BANDWIDTH
 from linkwright.synth.formulation.resources import OBJECTIVE
 
+BOUGHT = "equipment_cost", "dish_cost"  # the measures that hang on the parts alone
 LEAST_LEASED: Key = ("least leased", None)  # a case's lease lies between these two
 MOST_LEASED: Key = ("most leased", None)
 
@@ -41,7 +44,7 @@ class Prices:
 
 
 class Amounts:
-    """The columns. A design needs a load of at most zero on the hub, and counts of at least zero."""
+    """The columns. In a design, counts are at least zero, and the hub's load and each limit at most."""
 
     def __init__(self, scope: Scope, broadcast: BroadcastCarrier, pooled: Iterable[Key]) -> None:
         """`pooled` are the bandwidth and the power of the inbounds, if they are TDMA."""
@@ -58,10 +61,25 @@ class Amounts:
             (part, counts[scope.node.sets["tier", part][0]]) for part, counts in decomposition.tiers.items()
         )
         self.least_counts = {("count", part): least for part, least in tiers if least}
-        own = OBJECTIVE, self.load, self.baud, LEAST_LEASED, MOST_LEASED, *map(floor_of, self.pooled)
-        self.places = {
-            key: n for n, key in enumerate((*own, *self.allocated, *self.share, *self.least_counts))
+        objective, *limited = scope.usage.measures
+        limits = list(zip(limited, scope.usage.limits, strict=True))
+        self.most_bought = {
+            ("measure", number): most * SLACK
+            for number, (measure, most) in enumerate(limits, start=1)
+            if measure != objective and measure.name in BOUGHT
         }
+        on_the_lease = (
+            most * SLACK
+            for measure, most in limits
+            if measure != objective and measure.name == BANDWIDTH.name and measure.covers(self.transponder)
+        )
+        self.lease_ends_hz = (
+            scope.amounts["leased", self.transponder].low,
+            min([scope.most_leased_hz(self.transponder), *on_the_lease]),
+        )
+        self.purchases = [OBJECTIVE, *self.least_counts, *self.most_bought]
+        own = self.load, self.baud, LEAST_LEASED, MOST_LEASED, *map(floor_of, self.pooled)
+        self.places = {key: n for n, key in enumerate((*self.purchases, *own, *self.allocated, *self.share))}
 
     def table(self, rows: int, parts: Iterable[tuple[Key, Figure]]) -> Array:
         table = np.zeros((rows, len(self.places)))
@@ -74,11 +92,14 @@ class Amounts:
         return table[:, [self.places[key] for key in keys]]
 
     def used(self, table: Array) -> dict[Key, Array]:
-        """Any limit is on the objective itself."""
-        used = dict(zip(self.places, table.T, strict=True))
-        return used | {
-            ("measure", number): used[OBJECTIVE] for number in range(len(self.scope.usage.measures))
+        """No station's choice counts toward a limit on bandwidth, which is the lease's."""
+        used, measures = dict(zip(self.places, table.T, strict=True)), self.scope.usage.measures
+        used |= {
+            ("measure", n): used[OBJECTIVE] * (each == measures[0])
+            for n, each in enumerate(measures)
+            if ("measure", n) not in self.most_bought
         }
+        return used | {key: used[key] + most for key, most in self.most_bought.items()}
 
     def _floored(self, own: dict[Key, float], *, every_way: bool) -> list[dict[Key, float]]:
         """Ways to split a pool's price between its mean and its floor, each as the floor's part.
@@ -122,6 +143,7 @@ class Amounts:
         worth = both if both > _SCARCE * worth else worth
         # Without ACM a case's load is known, so its price would only weaken the bound.
         others: dict[Key, float] = {key: min(own[key], 0.0) for key in self.least_counts}
+        others |= {key: max(own[key], 0.0) for key in self.most_bought}
         others[self.load] = max(own[self.load], 0.0) * self._is_adaptive
         floors = self._floored(own, every_way=every_floor)
         # A choice with watts or units to spare is flattered by their prices, so they are also left out.
@@ -131,7 +153,9 @@ class Amounts:
         ]
         places = np.arange(len(sets)).reshape(-1, len(leanings), len(_SCARCITIES))
         first = self._lease_prices(both, leanings[0], floors[0]) | others
-        steep = {self.load: 1 / rating_w} | {key: -1 / least for key, least in self.least_counts.items()}
+        steep: dict[Key, float] = {self.load: 1 / rating_w}
+        steep |= {key: -1 / least for key, least in self.least_counts.items()}
+        steep |= {key: 1 / most for key, most in self.most_bought.items() if most}
         sets += [first, *(first | {key: _STEEP * scale * each} for key, each in steep.items())]
         return Prices(
             sets=np.array([[each.get(key, 0.0) for each in sets] for key in self.places]),

@@ -27,14 +27,9 @@ class Cases:
     least: Array  # [case, site, set of prices]
 
 
-def _lease_ends_hz(amounts: Amounts) -> tuple[float, float]:
-    scope, name = amounts.scope, amounts.transponder
-    return scope.amounts["leased", name].low, scope.most_leased_hz(name)
-
-
 def any_lease(amounts: Amounts) -> Array:
     """One span that holds all of the node's."""
-    return amounts.table(1, zip((LEAST_LEASED, MOST_LEASED), _lease_ends_hz(amounts), strict=True))
+    return amounts.table(1, zip((LEAST_LEASED, MOST_LEASED), amounts.lease_ends_hz, strict=True))
 
 
 def _leases(amounts: Amounts, prices: Array, rest: Array, cutoff: float) -> Array:
@@ -43,7 +38,7 @@ def _leases(amounts: Amounts, prices: Array, rest: Array, cutoff: float) -> Arra
     def spans(lows_hz: Array, highs_hz: Array) -> Array:
         return amounts.table(len(lows_hz), [(LEAST_LEASED, lows_hz), (MOST_LEASED, highs_hz)])
 
-    scope, name, ends_hz = amounts.scope, amounts.transponder, _lease_ends_hz(amounts)
+    scope, name, ends_hz = amounts.scope, amounts.transponder, amounts.lease_ends_hz
     step_hz = scope.usage.decomposition.channels[name].transponder.lease_step_hz
     if not (step_hz and scope.objective().amounts["leased", name]) or np.ptp(ends_hz) > _MOST_STEPS * step_hz:
         return any_lease(amounts)

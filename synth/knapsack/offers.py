@@ -38,3 +38,4 @@ class Offers:
         self.of_hub = bought_by(self.hub)
         self.of_hub[:, amounts.places[amounts.load]] *= SLACK
         self.of_hub -= amounts.table(1, ((key, least - 0.5) for key, least in amounts.least_counts.items()))
+        self.of_hub -= amounts.table(1, amounts.most_bought.items())

@@ -14,9 +14,10 @@ from linkwright.synth.bounds.reduced_costs import Candidates
 from linkwright.synth.formulation.assignments import SLACK, Assignment
 from linkwright.synth.formulation.constraints import Scope
 from linkwright.synth.formulation.node import Node
-from linkwright.synth.formulation.resources import OBJECTIVE, Usage
+from linkwright.synth.formulation.objectives import BANDWIDTH
+from linkwright.synth.formulation.resources import Usage
 from linkwright.synth.formulation.solutions import Appraiser
-from linkwright.synth.knapsack.amounts import Prices, floor_of
+from linkwright.synth.knapsack.amounts import BOUGHT, Prices, floor_of
 from linkwright.synth.knapsack.cases import Cases, cases_below
 from linkwright.synth.knapsack.kit_sets import kinds_of
 from linkwright.synth.knapsack.offers import Offers
@@ -43,7 +44,7 @@ class Weighed:
 def is_a_plain_star(usage: Usage) -> bool:
     """Like remotes that hear one carrier from a hub, and send one each, in one transponder.
 
-    Only what they send may be TDMA, and there is no limit on anything but the objective.
+    Only what they send may be TDMA, and any limit is on the objective, the parts' prices or the lease.
     """
     decomposition, network = usage.decomposition, usage.decomposition.network
     if (
@@ -64,7 +65,9 @@ def is_a_plain_star(usage: Usage) -> bool:
         and (not carrier.acm or (has_open_size and not carrier.clear_sky_rate_bit_s))
         and not (carrier.contention or decomposition.pairs or broadcast.channel.amplifier)
         and broadcast.channel.hertz_per_share > 0
-        and len(set(usage.measures)) == 1
+        and all(
+            each == usage.measures[0] or each.name in (*BOUGHT, BANDWIDTH.name) for each in usage.measures
+        )
     )
 
 
@@ -130,7 +133,7 @@ class Star:
         settings = take(settings, kept)
         heard = offers.levels.baud[settings.level, :, None] * offers.per_baud[settings.level, None]
         own, heard, bought = _rounded_down([offers.own, heard, offers.bought], cases.start)
-        bought = amounts.of(bought, [OBJECTIVE, *amounts.least_counts])
+        bought = amounts.of(bought, amounts.purchases)
         site = np.where(cases.allowed.any(axis=0), offers.options.station, -1)
         by_site = [np.flatnonzero(site == each) for each in range(len(offers.remotes.stations))]
         order = np.argsort([-np.ptp(bought[each, 0]) for each in by_site], kind="stable")
@@ -140,7 +143,7 @@ class Star:
         def traits(taken: Array, case: Indices) -> Array:
             sizes = (amounts.of(taken, keys).sum(axis=1) for keys in (amounts.allocated, amounts.share))
             baud = amounts.of(taken, [amounts.baud])[:, 0] * matters[case]
-            return np.column_stack([*sizes, baud, amounts.of(taken, [OBJECTIVE, *amounts.least_counts])])
+            return np.column_stack([*sizes, baud, amounts.of(taken, amounts.purchases)])
 
         charges = Charges(
             start=cases.start @ prices.sets,

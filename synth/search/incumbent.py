@@ -3,6 +3,7 @@
 import logging
 import math
 
+from linkwright.synth.bounds.lease_steps import WholeLease
 from linkwright.synth.bounds.pricing import Duals
 from linkwright.synth.formulation.assignments import SLACK, Assignment, closes_exactly, refine
 from linkwright.synth.formulation.node import Node
@@ -39,6 +40,7 @@ class Incumbent:
     def __init__(self, usage: Usage, options: SolveOptions, gap: float) -> None:
         self.usage, self.options, self.gap = usage, options, gap
         self.value = self.ceiling = _objective_ceiling(usage)
+        self.lease = WholeLease.of(usage)
         self.best: Solution | None = None
         self.elsewhere = 0.0  # the least bound over all nodes but the one in hand
 
@@ -50,9 +52,7 @@ class Incumbent:
     @property
     def cutoff(self) -> float:
         """The bound at which a node is pruned."""
-        if self.exists:
-            return self.value * (1 - self.gap)
-        return self.ceiling
+        return self.lease.rounded_down(self.value * (1 - self.gap) if self.exists else self.ceiling)
 
     @property
     def seconds_left(self) -> float:

@@ -11,6 +11,7 @@ from linkwright.synth.formulation.node import HubKits, hub_kits_in
 from linkwright.synth.formulation.objectives import COST, SATELLITE_EIRP
 from linkwright.synth.formulation.resources import Usage
 from linkwright.synth.formulation.solutions import Solution, design_of
+from linkwright.synth.search.free_parts import with_best_parts, with_every_lnb
 from linkwright.synth.search.options import DEFAULT_GAP, SolveOptions
 from linkwright.synth.search.tree import SMALL_NETWORK_STATIONS, Found, Question, Search
 from linkwright.synth.search.unrefuted import Unrefuted
@@ -78,9 +79,11 @@ def least_listed(
     """The search on one network. Its tables and its design are kept in `options` for the next."""
     gap = gap_for(network, options) if gap is None else gap
 
+    asked = network if question.weighs_money else with_best_parts(network)
+
     def searched(*, lumps: bool) -> tuple[Usage, Found]:
         options.work += 5 + len(network.stations) / 2
-        decomposition = decomposition_for(network, options.decompositions, lumps=lumps)
+        decomposition = decomposition_for(asked, options.decompositions, lumps=lumps)
         search = Search(decomposition, question, options, max(gap, EXACT_GAP))
         return search.usage, search.run()
 
@@ -95,4 +98,5 @@ def least_listed(
         return Least(None, math.inf, found.bound, unrefuted=unrefuted)
     options.last_design = design_of(found.solution)
     hub_kits = hub_kits_in(usage.decomposition, [each.node for each in found.unrefuted])
+    hub_kits = hub_kits if asked is network else with_every_lnb(hub_kits, network)
     return Least(options.last_design, found.solution.value, found.bound, found.solution, hub_kits, unrefuted)

@@ -30,6 +30,7 @@ from linkwright.synth.formulation.node import (
     parted_around,
     within_kit_limits,
 )
+from linkwright.synth.formulation.objectives import COST
 from linkwright.synth.formulation.resources import Usage
 from linkwright.synth.formulation.solutions import Solution
 from linkwright.synth.search.ascent import Ascent, Priced
@@ -73,6 +74,10 @@ class Question:
     hub_kits: HubKits = field(default_factory=dict)  # it is known that no design has any other
     within: Unrefuted | None = None  # the same, of any other node
 
+    @property
+    def weighs_money(self) -> bool:
+        return any(each.name.endswith("cost") for each in (self.measure, *self.limits))
+
 
 @dataclass(frozen=True)
 class Found:
@@ -100,7 +105,6 @@ class Search:
         self.closed_bound = math.inf  # the least over the nodes that are done with
         self.lowest = 0.0  # the least bound among the nodes whose turn it is
         self.visits = self.fruitless_milps = self.refuted_kits = self._next_rounding = 0
-        self._weighs_money = any(each.name.endswith("cost") for each in self.usage.measures)
         self._rounded: set[tuple[int, ...]] = set()
 
     @property
@@ -121,7 +125,7 @@ class Search:
     @property
     def _kits_wait(self) -> bool:
         """Where they cost nothing and the first has failed, one proof may do for all of a hub's kits."""
-        return self.question.first_only and not self._weighs_money and self.refuted_kits > 0
+        return self.question.first_only and not self.question.weighs_money and self.refuted_kits > 0
 
     @property
     def _is_in_a_hurry(self) -> bool:
@@ -191,10 +195,10 @@ class Search:
             options.tell(f"{SEARCHING}: node {self.visits}{gap}")
 
     def _bound(self, frontier: Frontier) -> float:
-        return min(self.incumbent.value, self.closed_bound, frontier.bound)
+        return min(self.incumbent.value, self.closed_bound, self.incumbent.lease.rounded_up(frontier.bound))
 
     def _close(self, bound: float) -> list[Open]:
-        self.closed_bound = min(self.closed_bound, bound)
+        self.closed_bound = min(self.closed_bound, self.incumbent.lease.rounded_up(bound))
         return []
 
     def _trimmed(self, item: Open, node: Node, bound_of_the_rest: float) -> Open:
@@ -293,7 +297,10 @@ class Search:
             part = _WHILE_IT_WAITS if split.decision in waiting else 1.0
             return part * split.slack * _AFTER_AN_IDLE_SPLIT ** idle.count(split.decision)
 
-        return sorted(splitter.splits(self.ascent.master), key=promise, reverse=True)
+        splits = splitter.splits(self.ascent.master)
+        if self.incumbent.lease.step_hz and COST not in self.usage.measures:
+            splits = [each for each in splits if each.decision != "lease"]
+        return sorted(splits, key=promise, reverse=True)
 
     def _kits_first(self, item: Open, splits: list[Split]) -> tuple[Open, list[Split]]:
         """A design needs one kit at each hub, and the cells offer the rest."""

@@ -11,9 +11,10 @@ from ordinary import write_mixed_star
 from random_problems import like_sites, small_network
 
 import linkwright
-from linkwright.synth.bounds.lease_steps import within_whole_steps
+from linkwright.synth.bounds.lease_steps import WholeLease, within_whole_steps
 from linkwright.synth.design.designing import solve
 from linkwright.synth.formulation.node import whole_node
+from linkwright.synth.optimise.optimum import optimise
 from linkwright.synth.search.options import SolveOptions
 
 LEASE = "leased", "t"
@@ -41,6 +42,47 @@ def test_just_the_leases_within_the_limit_and_below_the_cutoff_are_left(ends, li
         <= closed
         <= min((each * 1e6 for each in allowed if each not in wanted), default=math.inf)
     )
+
+
+@settings(max_examples=200, derandomize=True, deadline=None)
+@given(megahertz, st.sampled_from([1, 1 + 1e-7, 1 - 1e-7, 1 + 2e-6]))
+def test_a_bound_on_a_lease_is_rounded_to_the_next_on_sale(bound, rounding):
+    lease, bound_hz = WholeLease.of(usage_of(minimise="bandwidth")), bound * 1e6 * rounding
+    # A lease covers 1e-7 more than it is, and a bound may be as much too high.
+    least_hz = min(
+        (each * 1e6 for each in ON_SALE_MHZ if each * 1e6 * (1 + 3e-7) >= bound_hz), default=math.inf
+    )
+    assert lease.rounded_up(bound_hz) == max(least_hz, bound_hz)
+
+
+@settings(max_examples=200, derandomize=True, deadline=None)
+@given(megahertz, st.sampled_from([1, 1 + 2e-7, 0.999]))
+def test_a_cutoff_on_a_lease_is_lowered_to_just_above_the_last_on_sale(cutoff, rounding):
+    lease, cutoff_hz = WholeLease.of(usage_of(minimise="bandwidth")), cutoff * 1e6 * rounding
+    last_hz = max((each * 1e6 for each in ON_SALE_MHZ if each * 1e6 < cutoff_hz), default=0)
+    lowered_hz = lease.rounded_down(cutoff_hz)
+    assert min(last_hz * (1 + 3e-7), cutoff_hz) <= lowered_hz <= last_hz * 1.00001
+    assert lease.rounded_up(lowered_hz) >= cutoff_hz
+
+
+def test_only_the_lease_of_one_transponder_is_rounded():
+    source = like_sites({"from": "hub", "to": "remotes", "via": "t"})
+    transponders = source["satellite"]["transponders"]
+    transponders["t"] |= {"lease_step": "5 MHz"}
+    transponders["u"] = transponders["t"] | {"lease_step": "1 MHz"}
+    source["carriers"]["d"] = source["carriers"]["c"] | {"via": "u"}
+    steps_hz = [
+        WholeLease.of(search_of(linkwright.load(source | {"minimise": each})).usage).step_hz
+        for each in ("bandwidth", "bandwidth.t", "bandwidth.u", "cost", "satellite_eirp.t")
+    ]
+    assert steps_hz == [0, 5e6, 1e6, 0, 0]
+
+
+def test_the_most_rate_in_a_stepped_lease_is_proven_without_a_long_list(tmp_path):
+    changes = {"maximise": "rate.outbound", "limits.bandwidth": "24.75 MHz"}
+    problem = linkwright.load(write_mixed_star(tmp_path, 8036), changes)
+    found = optimise(problem.network, problem.goal, SolveOptions(1e-3, most_work=2000))
+    assert max(found.gap, found.cost_gap) <= 1e-3
 
 
 def test_a_limit_on_one_transponder_leaves_the_other_alone():

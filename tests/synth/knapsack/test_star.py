@@ -107,6 +107,29 @@ def test_a_node_is_worth_the_least_of_its_designs(first):
         assert holds_more or (bound, value) == approx((least, least), rel=1e-6)
 
 
+def limited(source, measure, seed):
+    """To what one of its designs just has, and which rules out the best. None if no design does that."""
+    objective = source["minimise"]
+    pairs = [
+        (each.value(objective), each.value(measure)) for each in exhaustive.designs(linkwright.load(source))
+    ]
+    if not (less := sorted({own for _, own in pairs if own < 0.999 * min(pairs)[1]})):
+        return None
+    most = less[seed % len(less)] * (1 + 1e-9)
+    return source | {"limits": {measure: f"{most} Hz" if measure == "bandwidth" else most}}
+
+
+@pytest.mark.parametrize("measure", ["bandwidth", "equipment_cost"])
+@pytest.mark.parametrize("first", range(0, 40, 20))
+def test_a_node_under_a_limit_is_worth_the_least_of_the_designs_within_it(first, measure):
+    sources = (limited(source_of(seed), measure, seed) for seed in range(first, first + 20))
+    nodes = [each for source in sources if source for each in weighed_nodes(source)]
+    assert nodes
+    for bound, value, least, holds_more in nodes:
+        assert bound <= least * ROUNDING
+        assert holds_more or (bound, value) == approx((least, least), rel=1e-6)
+
+
 @pytest.mark.parametrize("spans", [30, 2])
 @pytest.mark.parametrize("first", range(0, 80, 20))
 def test_a_tdma_node_is_worth_no_more_than_its_designs_and_mostly_as_much(first, spans, monkeypatch):
@@ -200,7 +223,7 @@ def beaten_by_worse(knapsack):
     return wrongly, dropped
 
 
-@pytest.mark.parametrize("rule", ["min", "max", "hpa", "count", "pool"])
+@pytest.mark.parametrize("rule", ["min", "max", "hpa", "count", "pool", "limit"])
 def test_no_choice_is_dropped_for_one_that_is_worth_more(rule, monkeypatch):
     counts = []
     monkeypatch.setattr(
@@ -218,6 +241,7 @@ def test_no_choice_is_dropped_for_one_that_is_worth_more(rule, monkeypatch):
         if rule == "hpa":
             loads_w = [each.required_w["hub"] for each in exhaustive.designs(linkwright.load(source))]
             source["stations"]["hub"]["hpa"] = f"{np.median(loads_w or [1])} W"
+        source = (rule == "limit" and limited(source, "equipment_cost", seed)) or source
         list(weighed_nodes(source, above=3))
     wrongly, dropped = np.sum(counts, axis=0)
     assert wrongly == 0 < dropped
@@ -257,7 +281,7 @@ def test_a_node_with_too_many_cases_is_left_to_the_model(first, at_once, monkeyp
         {"carriers.out.acm": True, "carriers.out.symbol_rate": "2 Mbaud"},
         {"carriers.more": {"from": "hub", "to": "remotes", "rate": "1 Mbit/s", "via": "t"}},
         {"carriers.more": {"from": "remotes", "to": "hub", "rate": "1 Mbit/s", "via": "t"}},
-        {"limits.bandwidth": "9 MHz"},
+        {"limits.hpa_power": "90 W"},
     ],
 )
 def test_a_star_with_anything_more_to_share_is_no_knapsack(changes):
