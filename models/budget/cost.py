@@ -10,6 +10,8 @@ from linkwright.models.maths.arrays import Array, Floats
 from linkwright.models.system.equipment import PART_WORDS, Dish, Part
 from linkwright.models.system.network import Network, Station, Transponder
 
+A_STEP_COVERS = 1 + 1e-7  # times its width, since rounding must not buy another
+
 
 def discounted_months(network: Network) -> float:
     """The present value of 1 a month over the horizon, paid in advance."""
@@ -32,7 +34,7 @@ def leased_hz(transponder: Transponder, allocated_hz: Floats, power_equivalent_h
         return np.maximum(whole_hz, needed_hz)
     if not transponder.lease_step_hz:
         return needed_hz
-    steps = np.ceil(needed_hz / transponder.lease_step_hz * (1 - 1e-7))  # rounding must not buy a step
+    steps = np.ceil(needed_hz / transponder.lease_step_hz / A_STEP_COVERS)
     return np.where(needed_hz > whole_hz, needed_hz, np.minimum(steps * transponder.lease_step_hz, whole_hz))
 
 

@@ -28,7 +28,7 @@ class WholeLease:
     def of(cls, usage: Usage) -> "WholeLease":
         objective, channels = usage.measures[0], usage.decomposition.channels
         covered = [each.transponder for name, each in channels.items() if objective.covers(name)]
-        if objective.name != BANDWIDTH.name or len(covered) != 1 or covered[0].amplifier:
+        if objective.name != BANDWIDTH.name or len(covered) != 1:
             return cls()
         return cls(covered[0].lease_step_hz or 0.0, covered[0].bandwidth_hz or math.inf)
 

@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from linkwright.models.budget.cost import A_STEP_COVERS
+from linkwright.models.link.channel import Channel
 from linkwright.models.system.network import Goal, Network
 from linkwright.synth.candidates.decomposition import BroadcastCarrier, Pool
 from linkwright.synth.formulation.assignments import Activities
@@ -151,18 +153,24 @@ def _limits(scope: Scope) -> Iterator[Row]:
         yield scope.measure(number, most)
 
 
+def _covered_by_a_hertz(channel: Channel) -> float:
+    """As the budget has it. A row that allowed less would lose a design that just fills its steps."""
+    return A_STEP_COVERS if channel.transponder.lease_step_hz else 1.0
+
+
 def _lease_covers(kind: str) -> Callable[[Scope], Iterator[Row]]:
     def rows(scope: Scope) -> Iterator[Row]:
         for name, channel in scope.usage.decomposition.channels.items():
             covered = scope.each_pool(kind, name, channel.hertz_per_share if kind == "share" else 1.0)
-            yield Row(0.0, scope.amounts["leased", name].size, amounts=covered | {("leased", name): -1.0})
+            covered["leased", name] = -_covered_by_a_hertz(channel)
+            yield Row(0.0, scope.amounts["leased", name].size, amounts=covered)
 
     return rows
 
 
 def _fits_transponder(scope: Scope) -> Iterator[Row]:
     for name, channel in scope.usage.decomposition.channels.items():
-        most_hz = scope.most_leased_hz(name)
+        most_hz = scope.most_leased_hz(name) * _covered_by_a_hertz(channel)
         most_share = most_hz / channel.hertz_per_share if channel.hertz_per_share else math.inf
         free_hz = min(most_hz, channel.transponder.free_hz)
         yield Row(free_hz, free_hz, amounts=scope.each_pool("allocated", name))

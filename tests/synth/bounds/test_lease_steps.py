@@ -110,3 +110,16 @@ def test_a_limit_just_below_the_least_lease_is_refuted_at_once(tmp_path):
     problem = linkwright.load(write_mixed_star(tmp_path, 1708), {"limits.bandwidth": "4.19999 MHz"})
     options = SolveOptions(most_work=500)
     assert solve(problem, options).result.status == "infeasible"
+
+
+@pytest.mark.parametrize("objective", ["cost", "bandwidth"])
+def test_a_design_that_rounding_keeps_within_its_steps_is_within_a_limit_of_those(objective):
+    carrier = {"from": "hub", "to": "remotes", "modcod": "QPSK 1/2", "rate": "1 Mbit/s"}
+    source = like_sites(carrier) | {"minimise": objective}
+    problem = linkwright.load(source, {"satellite.transponders.t.lease_step": "1 MHz"})
+    rate_bit_s = 1e12 * (1 + 5e-8) / linkwright.design(problem).transponders["t"].allocated_hz
+    result = linkwright.design(
+        problem.changed({"carriers.c.rate": f"{rate_bit_s} bit/s", "limits.bandwidth": "1 MHz"})
+    )
+    assert result.status == "optimal"
+    assert result.transponders["t"].allocated_hz > result.transponders["t"].leased_hz == 1e6
