@@ -13,6 +13,7 @@ from random_problems import like_sites, small_network
 import linkwright
 from linkwright.synth.bounds.lease_steps import WholeLease, within_whole_steps
 from linkwright.synth.design.designing import solve
+from linkwright.synth.formulation.constraints import Scope
 from linkwright.synth.formulation.node import whole_node
 from linkwright.synth.optimise.optimum import optimise
 from linkwright.synth.search.options import SolveOptions
@@ -112,14 +113,14 @@ def test_a_limit_just_below_the_least_lease_is_refuted_at_once(tmp_path):
     assert solve(problem, options).result.status == "infeasible"
 
 
-@pytest.mark.parametrize("objective", ["cost", "bandwidth"])
-def test_a_design_that_rounding_keeps_within_its_steps_is_within_a_limit_of_those(objective):
-    carrier = {"from": "hub", "to": "remotes", "modcod": "QPSK 1/2", "rate": "1 Mbit/s"}
-    source = like_sites(carrier) | {"minimise": objective}
+def test_every_row_admits_a_design_that_rounding_keeps_within_its_steps():
+    source = like_sites({"from": "hub", "to": "remotes", "modcod": "QPSK 1/2", "rate": "1 Mbit/s"})
     problem = linkwright.load(source, {"satellite.transponders.t.lease_step": "1 MHz"})
     rate_bit_s = 1e12 * (1 + 5e-8) / linkwright.design(problem).transponders["t"].allocated_hz
-    result = linkwright.design(
-        problem.changed({"carriers.c.rate": f"{rate_bit_s} bit/s", "limits.bandwidth": "1 MHz"})
-    )
-    assert result.status == "optimal"
-    assert result.transponders["t"].allocated_hz > result.transponders["t"].leased_hz == 1e6
+    search = search_of(problem.changed({"carriers.c.rate": f"{rate_bit_s} bit/s"}))
+    design = search.run().solution
+    used, pool = design.activities.used, ("t", "")
+    amounts = {LEASE: 1e6} | {(kind, pool): used[kind, pool] for kind in ("allocated", "share")}
+    assert 1e6 * (1 + 4e-8) < used["allocated", pool] < 1e6 * (1 + 1e-7)
+    for _, row in Scope(search.usage, design.node.with_span(LEASE, 0, 1e6), design.activities).rows():
+        assert row.value(used, amounts) <= row.ceiling
