@@ -17,7 +17,7 @@ MIXED_STARS, FIELD_STARS, FEASIBLE_STARS, MESHES = 45, 15, 5, 6
 MAXIMISED_MESHES, STARS_TO_AN_EXTRA, RUNS_TO_A_PEER = 3, 5, 8
 # A control for `field`: harder links with the same physics.
 MORE_MARGIN = "carriers.outbound.margin=3 dB", "carriers.inbound.margin=3 dB"
-COST_ALLOWED = 1.25  # times the least, when something else is maximised
+ALLOWED = 1.25  # times what the cheapest design takes, when something else is maximised
 
 
 def outcome(run: Run) -> str:
@@ -29,6 +29,17 @@ def outcome(run: Run) -> str:
     return f"{result['status']}, gap {100 * result['objective']['gap']:.3f} %" + full * (
         used["power_share"] > 0.9
     )
+
+
+def allowance(cheapest: Run, measure: str) -> str:
+    result = json.loads(cheapest.output)
+    (used,) = result["transponders"].values()
+    taken = {
+        "cost": result["cost"]["total"],
+        "equipment_cost": result["cost"]["equipment"],
+        "bandwidth": used["leased_hz"],
+    }
+    return f"limits.{measure}={ALLOWED * taken[measure]:.0f}" + " Hz" * (measure == "bandwidth")
 
 
 def middle(runs: list[Run]) -> Run:
@@ -146,14 +157,12 @@ class Networks:
         show(work, *pairs[ratios.index(statistics.median_high(ratios))], target, note)
 
     def _with_least_cost(
-        self, problem: Path, objectives: Iterable[str], *, limited: bool
+        self, problem: Path, objectives: Iterable[str], limited: str | None
     ) -> list[tuple[Run, Run]]:
         """That is run just before them, so that the machine's drift does not enter the ratios."""
         cheapest = self.designed(problem)
-        limit = f"limits.cost={COST_ALLOWED * json.loads(cheapest.output)['cost']['total']:.0f}"
-        return [
-            (self.designed(problem, f"maximise={each}", *[limit] * limited), cheapest) for each in objectives
-        ]
+        limits = [allowance(cheapest, limited)] if limited else []
+        return [(self.designed(problem, f"maximise={each}", *limits), cheapest) for each in objectives]
 
     def maximised(self) -> None:
         heading("least cost's")
@@ -162,13 +171,15 @@ class Networks:
             ("meshes of 3", self.meshes(3)[:MAXIMISED_MESHES], "rate"),
         ):
             objectives = rate, "margin", "availability"
-            by_problem = [self._with_least_cost(each, objectives, limited=True) for each in problems]
+            by_problem = [self._with_least_cost(each, objectives, "cost") for each in problems]
             for objective, *pairs in zip(objectives, *by_problem, strict=True):
                 self._show_median_ratio(f"{work}, the most `{objective}` for a cost", pairs, "4")
-            pairs = [
-                pair for each in problems for pair in self._with_least_cost(each, objectives, limited=False)
-            ]
-            self._show_median_ratio(f"{work}, the same three at any cost", pairs, "")
+            for limited in ("equipment_cost", "bandwidth", None):
+                pairs = [
+                    pair for each in problems for pair in self._with_least_cost(each, objectives, limited)
+                ]
+                under = f"under a limit on `{limited}`" if limited else "at any cost"
+                self._show_median_ratio(f"{work}, the same three {under}", pairs, "4" if limited else "")
 
     def in_the_field(self) -> None:
         heading("`ideal`'s")
