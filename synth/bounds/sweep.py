@@ -87,11 +87,8 @@ class _Sheet:
         own, per_baud, per_clear_baud = duals.rates(broadcast, self._sizing)
         if broadcast.carrier.acm:
             self._rates = [np.ravel(rate) + np.zeros(lows.shape[1]) for rate in (per_baud, per_clear_baud)]
-        ceilings = carried.ceilings(required)
-        beyond = (lows > ceilings[_ONE_ROW if broadcast.carrier.acm else cells.rows, None]) | (
-            lows >= cells.edges[1:]
-        )
-        self.charges = np.where(beyond, np.inf, own)
+        ceilings = carried.ceilings(required)[_ONE_ROW if broadcast.carrier.acm else cells.rows, None]
+        self.charges = np.where((lows > ceilings) | (lows >= cells.edges[1:]), np.inf, own)
         self._received: dict[Reception, Array] = {}
         self._for_symbols: dict[Reception, Array] = {}
         self._needed_size = np.zeros_like(lows)
@@ -169,10 +166,8 @@ class _Sheet:
         # Only the highest cell that a probe stands for is really served so cheaply.
         lower = (np.diff(probes.of_cell, axis=1, append=-1) == 0) | (probes.of_cell == len(totals))
         self._estimates = np.where(lower, np.inf, self.charges)
-        self._sets[group] = (
-            standard.opened,
-            np.broadcast_to(np.minimum(probes.of_cell, len(totals) - 1), wanted.shape),
-        )
+        nearest = np.minimum(probes.of_cell, len(totals) - 1)
+        self._sets[group] = standard.opened, np.broadcast_to(nearest, wanted.shape)
 
     def most_promising(self, alive: Flags) -> tuple[int, int, float]:
         """The row and column of the cell to try, and what it is thought to cost."""

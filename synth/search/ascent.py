@@ -62,8 +62,9 @@ class Ascent:
         swept = swept or self.sweeper.sweep(node, duals, grids, cutoff)
         if swept is None or swept.bound >= cutoff:
             return math.inf if swept is None else swept.bound
-        for point in (swept.point, node):
-            if not isinstance(relaxed := self.pricer.price(point, duals, math.inf, swept.granted), float):
+        # The best cell may prove empty, or its HPA too small, and that refutes no other.
+        for point, granted in ((swept.point, swept.granted), (node, replace(swept.granted, hpas={}))):
+            if not isinstance(relaxed := self.pricer.price(point, duals, math.inf, granted), float):
                 return Priced(swept.bound, swept.value, point, relaxed, duals, swept.grids)
         return math.inf
 

@@ -78,7 +78,6 @@ def least_listed(
 ) -> Least:
     """The search on one network. Its tables and its design are kept in `options` for the next."""
     gap = gap_for(network, options) if gap is None else gap
-
     asked = network if question.weighs_money else with_best_parts(network)
 
     def searched(*, lumps: bool) -> tuple[Usage, Found]:

@@ -130,6 +130,17 @@ def test_a_probe_charges_no_kit_more_than_a_column_that_it_stands_for(seed):
     assert (probes.charges[probes.of_cell[0, probed]] <= charges[:, probed].swapaxes(0, 1)).all()
 
 
+def test_an_hpa_that_is_too_small_for_the_best_cell_refutes_no_node():
+    """A cell's load is at its lowest level, and pricing's at the level that the receivers need."""
+    search = blind_search(enumerated("network", 1)[0])
+    node, (hub,) = whole_node(search.usage.decomposition), search.usage.decomposition.hubs
+    grids = search.sweeper.grids(node, {})
+    swept = search.sweeper.sweep(node, Duals(), grids, math.inf)
+    swept = replace(swept, granted=replace(swept.granted, hpas={hub: np.zeros(len(hub.kits.hpas), bool)}))
+    found = search.ascent.best_duals(Open(node, Duals(), 0.0, grids, swept=swept))
+    assert not isinstance(found, float) and found.bound < search.cutoff
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_a_narrower_grid_gives_each_level_the_bound_that_it_had(seed):
     dice = np.random.default_rng(seed)
