@@ -82,6 +82,9 @@ def least_listed(
 
     def searched(*, lumps: bool) -> tuple[Usage, Found]:
         options.work += 5 + len(network.stations) / 2
+        if asked is not network and not network.kit_limits:
+            # Fewer LNBs can use the whole network's tables, so the tie's search gets what is worked in them.
+            decomposition_for(network, options.decompositions)
         decomposition = decomposition_for(asked, options.decompositions, lumps=lumps)
         search = Search(decomposition, question, options, max(gap, EXACT_GAP))
         return search.usage, search.run()

@@ -121,7 +121,7 @@ def test_a_tie_that_is_left_unproven_says_by_how_much(monkeypatch, tmp_path):
 def test_the_cost_of_kits_is_a_range_while_the_design_may_be_cheaper(monkeypatch, tmp_path):
     problem = linkwright.load(write_mixed_star(tmp_path, 1717), {"minimise": "bandwidth"})
     exact = linkwright.design(problem, gap=1e-3).reasons.standardisation_cost
-    monkeypatch.setattr("linkwright.synth.optimise.optimum._NODES_FOR_A_TIE", 20)
+    monkeypatch.setattr("linkwright.synth.optimise.optimum._NODES_FOR_A_TIE", 10)
     reasons = linkwright.design(problem, gap=1e-3).reasons
     (line,) = (each.text for each in reasons.binding if "different kits" in each.text)
     low, high = (float(each.replace(",", "")) for each in re.findall(r"([\d,]+) USD", line))
