@@ -14,6 +14,10 @@ from linkwright.synth.formulation.resources import Usage
 _ABOVE_A_STEP = 1 + 1e-6  # well above what rounding adds to a bound, and lets a lease cover
 
 
+def _steps_below(ceiling_hz: float, step_hz: float) -> int:
+    return math.ceil(ceiling_hz / step_hz) - 1
+
+
 @dataclass(frozen=True)
 class WholeLease:
     """An objective that is one transponder's lease, and so has only some values. A step of 0 leaves it any.
@@ -46,7 +50,7 @@ class WholeLease:
         """A bound that reaches it is rounded up to `cutoff` or more."""
         if not self.step_hz or cutoff == math.inf:
             return cutoff
-        below_hz = (math.ceil(cutoff / self.step_hz) - 1) * self.step_hz
+        below_hz = _steps_below(cutoff, self.step_hz) * self.step_hz
         return min(cutoff, (self.whole_hz if self.whole_hz < cutoff else below_hz) * _ABOVE_A_STEP)
 
 
@@ -62,7 +66,7 @@ def within_whole_steps(usage: Usage, node: Node, cutoff: float) -> tuple[Node | 
             counts = measure.name == BANDWIDTH.name and measure.covers(name)
             if not (step_hz and counts and ceiling_hz <= min(high_hz, whole_hz) and ceiling_hz < math.inf):
                 continue
-            steps = math.ceil(ceiling_hz / step_hz) - 1
+            steps = _steps_below(ceiling_hz, step_hz)
             if number == 0:
                 closed = min(closed, max(ceiling_hz, min((steps + 1) * step_hz, whole_hz)))
             if steps < max(round(low_hz / step_hz), 1):

@@ -7,6 +7,7 @@ from itertools import combinations, product
 
 import numpy as np
 
+from linkwright.models.budget.cost import A_STEP_COVERS
 from linkwright.models.maths.arrays import Array, Indices
 from linkwright.synth.bounds.pricing import Duals
 from linkwright.synth.candidates.decomposition import BroadcastCarrier, pool_of
@@ -28,7 +29,7 @@ _UNPRICED_LEASE = 0.3  # of the objective: what a lease with no price is taken t
 _SCARCE = 2.0  # times its price. A full transponder's duals pass that, and are then the better guide
 _BINDS = 0.99  # the most of the outbound's price that a pool's mean pays, where its floor binds
 _STEEP = 1e3  # times the objective, for passing a row by its own size
-_ROUNDING = 2e-7  # by which the carriers may pass their lease
+_ROUNDING = 2 * (A_STEP_COVERS - 1)  # well above that by which the carriers may pass their lease
 
 
 def floor_of(pooled: Key) -> Key:

@@ -70,6 +70,8 @@ class Bracket:
             and (len(outcome.unrefuted) > _FEW_NODES or self.left_at(score))
         ):
             self._left[score] = outcome.unrefuted
+            if outcome.design is not None:  # so no later step is easier
+                self._left = {each: left for each, left in self._left.items() if each <= score}
         return outcome.design is not None
 
     def _admits_in_good_time(self, score: float) -> bool | None:

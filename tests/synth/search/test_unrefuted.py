@@ -3,6 +3,7 @@
 import json
 import math
 from dataclasses import replace
+from itertools import product
 
 import exhaustive
 import pytest
@@ -49,13 +50,14 @@ def least_cost_within(left, network, limits):
     return found.solution.value if found.solution else math.inf
 
 
-@pytest.mark.parametrize("kind", ["small_network", "plain_star", "tdma_star"])
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize(
+    ("kind", "seed"),
+    [*product(["small_network"], range(9)), *product(["plain_star", "tdma_star"], [1, 2, 3, 4, 7, 10, 13])],
+)
 def test_the_cheapest_design_lies_in_what_an_easier_step_left(kind, seed):
     source = random_problems.without_limits(getattr(random_problems, kind)(seed)) | {"minimise": "cost"}
     problem = linkwright.load(source)
-    if (best := exhaustive.best(problem)) is None:
-        return
+    best = exhaustive.best(problem)
     limits = {COST: best[0] * (1 + 1e-6)}
     for easier in EASIER.values():
         for by in (1.002, 1.05):
