@@ -85,3 +85,25 @@ def undominated(first: Array, second: Array, alike: Array) -> Indices:
     """The rows that no other with the same `alike` matches or beats in both sizes. One of each tie stays."""
     order, is_kept = by_dominance(first, second, alike)
     return order[is_kept]
+
+
+def undominated_for_the_price(first: Array, second: Array, price: Array, alike: Array) -> Indices:
+    """The same, where a row may also be beaten by one that is cheaper.
+
+    Prices are halved bit by bit, and each dearer half is held against the cheaper (Kung, Luccio and
+    Preparata, On finding the maxima of a set of vectors, 1975).
+    """
+    rows = undominated(first, second, np.c_[price, alike])
+    first, second, price, alike = first[rows], second[rows], price[rows], alike[rows]
+    starts = np.r_[True, np.diff(alike, axis=0).any(axis=1)]
+    kind, steps = starts.cumsum(), np.r_[0, np.diff(price) != 0].cumsum()
+    steps -= np.maximum.accumulate(steps * starts)
+    bits, left = int(steps.max()).bit_length(), np.lexsort((steps, second, first))
+    keys, ranks = kind << bits | steps, np.unique(second, return_inverse=True)[1]
+    for bit in reversed(range(bits)):
+        left = left[np.argsort(keys[left] >> bit + 1, kind="stable")]
+        is_dear = (keys[left] >> bit & 1).astype(bool)
+        # Each block starts below all before it, so one running least serves all.
+        own = ranks[left] - len(rows) * (keys[left] >> bit + 1)
+        left = left[~is_dear | (own < np.minimum.accumulate(own + len(rows) * is_dear))]
+    return rows[np.sort(left)]

@@ -8,7 +8,7 @@ from itertools import combinations, product
 import numpy as np
 
 from linkwright.models.budget.cost import A_STEP_COVERS
-from linkwright.models.maths.arrays import Array, Indices
+from linkwright.models.maths.arrays import Array, Flags, Indices
 from linkwright.synth.bounds.pricing import Duals
 from linkwright.synth.candidates.decomposition import BroadcastCarrier, pool_of
 from linkwright.synth.formulation.assignments import SLACK
@@ -23,7 +23,7 @@ LEAST_LEASED: Key = ("least leased", None)  # a case's lease lies between these 
 MOST_LEASED: Key = ("most leased", None)
 
 # What bandwidth and power are charged together, against the lease's price; and bandwidth's part of that.
-_SCARCITIES, _LEANINGS = (0.25, 0.6, 1.0, 1.5, 3.0, 30.0), np.linspace(0, 1, 9)
+_SCARCITIES, _LEANINGS = (0.25, 0.6, 1.0, 1.5, 3.0, 30.0, 1000.0), np.linspace(0, 1, 9)
 _TELLING_LEANINGS = [0, 1, 3, 5, 7, 9]  # by place, after that of the duals
 _UNPRICED_LEASE = 0.3  # of the objective: what a lease with no price is taken to be worth
 _SCARCE = 2.0  # times its price. A full transponder's duals pass that, and are then the better guide
@@ -51,7 +51,7 @@ class Amounts:
         """`pooled` are the bandwidth and the power of the inbounds, if they are TDMA."""
         decomposition = scope.usage.decomposition
         self.scope, self.transponder, self.pooled = scope, broadcast.carrier.transponder, list(pooled)
-        self._is_adaptive, self._outbound_pool = broadcast.carrier.acm, pool_of(broadcast.carrier)
+        self.is_adaptive, self._outbound_pool = broadcast.carrier.acm, pool_of(broadcast.carrier)
         self._objective = scope.objective().amounts
         self._hertz_per_share = broadcast.channel.hertz_per_share
         self.load, self.baud = ("load", broadcast.sender), ("baud", broadcast)
@@ -91,6 +91,12 @@ class Amounts:
 
     def of(self, table: Array, keys: Iterable[Key]) -> Array:
         return table[:, [self.places[key] for key in keys]]
+
+    def is_no_dearer(self, bought: Array, other: Array) -> Flags:
+        """For rows that broadcast: toward the objective and each limit, and no farther from a price break."""
+        signs = [-1 if key in self.least_counts else 1 for key in self.purchases]
+        places = [self.places[key] for key in self.purchases]
+        return np.asarray((bought[..., places] * signs <= other[..., places] * signs).all(axis=-1))
 
     def used(self, table: Array) -> dict[Key, Array]:
         """No station's choice counts toward a limit on bandwidth, which is the lease's."""
@@ -145,7 +151,7 @@ class Amounts:
         # Without ACM a case's load is known, so its price would only weaken the bound.
         others: dict[Key, float] = {key: min(own[key], 0.0) for key in self.least_counts}
         others |= {key: max(own[key], 0.0) for key in self.most_bought}
-        others[self.load] = max(own[self.load], 0.0) * self._is_adaptive
+        others[self.load] = max(own[self.load], 0.0) * self.is_adaptive
         floors = self._floored(own, every_way=every_floor)
         # A choice with watts or units to spare is flattered by their prices, so they are also left out.
         ways = product([others, {}] if any(others.values()) else [{}], floors, leanings, _SCARCITIES)

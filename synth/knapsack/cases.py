@@ -49,6 +49,13 @@ def _leases(amounts: Amounts, prices: Array, rest: Array, cutoff: float) -> Arra
     return spans(lows_hz, np.r_[lows_hz[:-1], each_hz[-1:]])
 
 
+def _best_hpas(amounts: Amounts, of_setting: Array, of_hub: Array) -> Flags:
+    """As [setting, hub's option]: it carries the setting's load, and no cheaper one does."""
+    suffices = amounts.of(of_setting, [amounts.load]) + amounts.of(of_hub, [amounts.load]).T <= 0
+    no_dearer = amounts.is_no_dearer(of_hub[:, None], of_hub)
+    return suffices & ~(suffices @ (no_dearer & ~no_dearer.T))
+
+
 def _joined(pair: Indices, row: Indices) -> tuple[Indices, Indices]:
     """The places in the two at which they hold the same number. `row` is in order."""
     start, end = (np.searchsorted(row, pair, side) for side in ("left", "right"))
@@ -96,6 +103,8 @@ def cases_below(
     """
     by_site, (of_setting, of_hub) = np.minimum.reduceat(charges, firsts(station), axis=1), shared
     with_any_kit = (by_site.sum(axis=1) + of_setting @ prices)[:, None] + of_hub @ prices
+    if not amounts.is_adaptive:
+        with_any_kit[~_best_hpas(amounts, of_setting, of_hub)] = np.inf
     leases = _leases(amounts, prices, with_any_kit.min(axis=(0, 1), initial=np.inf), cutoff)
     require_room(with_any_kit.size, len(leases))
     bounds = with_any_kit[:, :, None] + leases @ prices

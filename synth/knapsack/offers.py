@@ -1,10 +1,15 @@
 """What each of a star's listed options and candidates takes, as rows of its amounts."""
 
-from linkwright.models.maths.arrays import Array
+from dataclasses import replace
+
+import numpy as np
+
+from linkwright.models.maths.arrays import Array, Flags
 from linkwright.synth.bounds.reduced_costs import Candidates
 from linkwright.synth.candidates.decomposition import StationClass
 from linkwright.synth.formulation.assignments import SLACK, entries, used_by
 from linkwright.synth.formulation.constraints import Scope
+from linkwright.synth.formulation.resources import OBJECTIVE
 from linkwright.synth.knapsack.amounts import Amounts
 from linkwright.synth.knapsack.levels import levels_within
 
@@ -39,3 +44,19 @@ class Offers:
         self.of_hub[:, amounts.places[amounts.load]] *= SLACK
         self.of_hub -= amounts.table(1, ((key, least - 0.5) for key, least in amounts.least_counts.items()))
         self.of_hub -= amounts.table(1, amounts.most_bought.items())
+        if remotes.stations[0].group not in usage.decomposition.network.kit_limits:
+            self.levels = replace(levels, reached=levels.reached & ~self._has_a_needless_lnb())
+
+    def _has_a_needless_lnb(self) -> Flags:
+        """As [level, option]: the same with a cheaper LNB is served as well."""
+        options, kits, levels, amounts = self.options, self.remotes.kits, self.levels, self.amounts
+        rest = np.c_[options.station, kits.sending.of_kit[options.kit], options.hpa]
+        order = np.lexsort([*amounts.of(self.bought, [OBJECTIVE]).T, *rest.T])
+        needless = np.zeros_like(levels.reached)
+        for apart in range(1, len(kits.lnbs)):
+            cheap, dear = order[:-apart], order[apart:]
+            alike = (rest[cheap] == rest[dear]).all(axis=1)
+            alike &= amounts.is_no_dearer(self.bought[cheap], self.bought[dear])
+            cheap, dear = cheap[alike], dear[alike]
+            needless[:, dear] |= levels.reached[:, cheap] & (levels.baud[:, cheap] <= levels.baud[:, dear])
+        return needless

@@ -7,12 +7,16 @@ The sites may then mix MODCODs, as in an LP, but still buy whole kits. This is a
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import chain
 
 import numpy as np
 
 from linkwright.models.maths.arrays import Array, Flags, Indices, firsts, least_by
 from linkwright.synth.bounds.outright import by_dominance
 from linkwright.synth.knapsack.steps import SORTED_PER_KEPT, extended, lowest
+
+_PRICE_UNITS = 4.0 ** np.arange(-3, 3)  # of the room between the bound and the cutoff
 
 
 @dataclass(frozen=True)
@@ -67,10 +71,17 @@ def _into_the_unbeaten(guided: Indices, spent: Array, _: Array) -> tuple[Indices
     return by_dominance(spent[:, 0], spent[:, -1], guided[:, None])
 
 
-def _into_like_purchases(guided: Indices, _: Array, bought: Array) -> tuple[Indices, Flags]:
-    keys = np.c_[bought, guided]
-    order = np.lexsort(keys.T)
-    return order, np.r_[True, np.diff(keys[order], axis=0).any(axis=1)]
+def _into_like_purchases(
+    room: float, width: int, guided: Indices, _: Array, bought: Array
+) -> tuple[Indices, Flags]:
+    """Where that leaves over `width` stages, prices are told apart ever more coarsely."""
+    for price in chain([bought[:, 0]], (bought[:, 0] // (part * room) for part in _PRICE_UNITS if room > 0)):
+        keys = np.c_[price, bought[:, 1:], guided]
+        order = np.lexsort(keys.T)
+        is_first = np.r_[True, np.diff(keys[order], axis=0).any(axis=1)]
+        if is_first.sum() <= width:
+            break
+    return order, is_first
 
 
 def _forward(
@@ -151,4 +162,5 @@ def outline_below(cutoff: float, charges: Charges, width: int) -> Outline:
     )
     if not rough.next_stage:
         return rough
-    return _traced_back(*_forward(cutoff, charges, rough, _into_like_purchases, width), charges)
+    merging = partial(_into_like_purchases, cutoff - rough.bound, width)
+    return _traced_back(*_forward(cutoff, charges, rough, merging, width), charges)

@@ -1,7 +1,7 @@
 """One candidate for each site, chosen site by site: a knapsack of two sizes, by dynamic programming.
 
 A part-made choice is dropped where some set of prices puts it above the cutoff, or where another that is
-alike in all else takes no more of either size.
+alike in all else costs no more and takes no more of either size.
 """
 
 import math
@@ -11,13 +11,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from linkwright.models.maths.arrays import Array, Flags, Indices
-from linkwright.synth.bounds.outright import undominated
+from linkwright.synth.bounds.outright import undominated_for_the_price
 from linkwright.synth.knapsack.outline import Charges, Outline, outline_below
 from linkwright.synth.knapsack.steps import SORTED_PER_KEPT, extended, lowest
 
 _GLANCE = 60  # choices at each site, in a first pass that is only for a design
 _LEAST_STAGES = 400  # at each site, that an outline may have. Even in a glance, that often ends the matter
 _FIRST_REACH, _REACH_GROWS = 1e-3, 2  # the room above the bound, as a part of the cutoff
+_FEW_CHOICES, _REACH_LEAPS = 100, 8  # after a pass with so few at each site, it grows so many times
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Knapsack:
     by_candidate: Array  # [candidate, amount]
     by_option: Array  # [table, option, amount]: what is taken besides
     prices: Array  # [amount, set of prices]
-    traits: Callable[[Array, Indices], Array]  # [choice, trait]: the two sizes, then what must be alike
+    traits: Callable[[Array, Indices], Array]  # [choice, trait]: two sizes, a price, and what must be alike
     worth: Callable[[Array, Indices], Array]  # of whole choices, and never below zero
 
     def amounts(self, tables: Indices, candidates: Indices) -> Array:
@@ -69,7 +70,8 @@ def _along(outline: Outline, knapsack: Knapsack, cutoff: float, width: int) -> P
         parent, pick = parent[alive], pick[alive]
         longer = taken[parent] + amounts[table[parent], pick]
         traits = knapsack.traits(longer, case[parent])
-        unbeaten = undominated(traits[:, 0], traits[:, 1], np.c_[traits[:, 2:], onward[parent, pick]])
+        first, second, price = traits.T[:3]
+        unbeaten = undominated_for_the_price(first, second, price, np.c_[traits[:, 3:], case[parent]])
         likeliest, too_many = lowest(bound[alive[unbeaten]], width)
         kept = unbeaten[likeliest]
         parent, pick, left_out = parent[kept], pick[kept], min(left_out, unsorted, too_many)
@@ -95,15 +97,19 @@ def pack(knapsack: Knapsack, cutoff: float, width: int) -> Packed:
     return replace(packed, bound=max(outline.bound, packed.bound))
 
 
-def best_packed(knapsack: Knapsack, cutoff: float, gap: float, width: int) -> Packed:
-    """Within the gap, if `width` allows. Choices multiply with their room, so that grows slowly."""
+def best_packed(knapsack: Knapsack, cutoff: float, gap: float, width: int, known: float = 0.0) -> Packed:
+    """Within the gap, if `width` allows. Choices multiply with their room, so that grows slowly.
+
+    Passes start from a `known` bound.
+    """
     best = pack(knapsack, cutoff, _GLANCE)
-    bound, tried, reach = max(best.bound, 0.0), best.tried, _FIRST_REACH
+    bound, tried, reach = max(best.bound, known), best.tried, _FIRST_REACH
     while bound < (cutoff := min(cutoff, best.value * (1 - gap))):
         aim = min(bound + reach * cutoff, cutoff)
         packed = pack(knapsack, aim, width)
         best, tried = min(best, packed, key=lambda each: each.value), tried + packed.tried
-        bound, reach = max(bound, packed.bound), reach * _REACH_GROWS
+        was_quick = packed.tried < _FEW_CHOICES * len(knapsack.charges.options)
+        bound, reach = max(bound, packed.bound), reach * (_REACH_LEAPS if was_quick else _REACH_GROWS)
         if packed.bound < aim:
             break
     return replace(best, bound=bound, tried=tried)

@@ -143,7 +143,7 @@ class Star:
         def traits(taken: Array, case: Indices) -> Array:
             sizes = (amounts.of(taken, keys).sum(axis=1) for keys in (amounts.allocated, amounts.share))
             baud = amounts.of(taken, [amounts.baud])[:, 0] * matters[case]
-            return np.column_stack([*sizes, baud, amounts.of(taken, amounts.purchases)])
+            return np.column_stack([*sizes, amounts.of(taken, amounts.purchases), baud])
 
         charges = Charges(
             start=cases.start @ prices.sets,
@@ -192,12 +192,15 @@ class Star:
         kits, hpas = ({key: getattr(each, part) for key, each in chosen.items()} for part in ("kit", "hpa"))
         return point, Assignment(kits, hpas, {offers.inbound: offers.candidates.modcod[picks]})
 
-    def weigh(self, duals: Duals, cutoff: float, gap: float, width: int, *, by_bursts: bool) -> Weighed:
+    def weigh(
+        self, duals: Duals, ends: tuple[float, float], gap: float, width: int, *, by_bursts: bool
+    ) -> Weighed:
         """To within the gap, unless that takes more than `width` part-made choices at some site.
 
+        The `ends` are a bound that is known, and the cutoff.
         A TDMA pool pays for the least burst that its hardest site can have. Each width is tried `by_bursts`.
         """
-        offers = self._offers
+        offers, (known, cutoff) = self._offers, ends
         if not len(offers.levels.levels):
             return Weighed(cutoff, 0, self._scope.node)
         rating_w = offers.hub.kits.ratings_w[offers.hub_options.hpa.min()]
@@ -207,7 +210,7 @@ class Star:
         if not len(cases.setting):
             return Weighed(cutoff, tried, self._scope.node)
         knapsack, order = self._knapsack(settings, cases, prices)
-        best = best_packed(knapsack, cutoff, gap, width)
+        best = best_packed(knapsack, cutoff, gap, width, known)
         if best.picks is None:
             return Weighed(best.bound, tried + best.tried, self._scope.node)
         level = settings.level[cases.setting[best.case]]

@@ -65,7 +65,7 @@ def _restricted_text(solution: Solution, suffix: str) -> tuple[list[str], str]:
     notes = [
         f"Linkwright's model for the least {usage.measures[0]}, in currency, W or Hz.",
         "What the search branches on is fixed at the best design's: a hub's dish, LNB and UPC,",
-        "a broadcast carrier's MODCOD, and the price tiers.",
+        "a broadcast carrier's MODCOD, and the price tiers. After a tie, so may the other MODCODs be.",
         "The other candidates have the least reduced costs. One antenna may stand for a group's dear ones.",
         *(f"{name}: {each.meaning}" for name, each in CONSTRAINTS.items()),
     ]

@@ -25,6 +25,7 @@ from linkwright.synth.search.options import SolveOptions
 
 TIE = 1 + 1e-7
 _NODES_FOR_A_TIE, _WORK_FOR_A_TIE, _MORE_FOR_A_STATION = 2000, 10_000, 30
+_WORK_FOR_LIKE_MODCODS = 1000
 _LEAST_RATE_BIT_S, _MOST_RATE_BIT_S = 1.0, 1e12  # between which each rate is looked for
 _MOST_MARGIN_DB = 100.0
 _TIME_FOR_THE_CHEAPEST = 0.2  # of the time limit
@@ -105,12 +106,25 @@ def _gap_left(value: float, search: Least) -> float:
     return max(1 - search.bound / value, 0.0) if value else 0.0
 
 
-def _tie_broken(network: Network, question: Question, options: SolveOptions) -> Least:
-    """In a large network a tie is not worth a second proof."""
+def _with_like_modcods(network: Network, design: Network, question: Question, options: SolveOptions) -> Least:
+    """Where cost has not counted, few mixes of MODCODs tie, and cheap kits for a known one are soon found."""
+    if question.measure == COST and COST not in question.limits:
+        with options.for_at_most(_WORK_FOR_LIKE_MODCODS):
+            return least(vary.with_modcods_of(network, design), replace(question, within=None), options)
+    return Least(None, math.inf, 0.0)
+
+
+def _tie_broken(network: Network, design: Network, question: Question, options: SolveOptions) -> Least:
+    """In a large network a tie with the design is not worth a second proof."""
     if is_small(network):
         return least(network, question, options)
     with options.for_at_most(_WORK_FOR_A_TIE + _MORE_FOR_A_STATION * len(network.stations)):
-        return least(network, replace(question, most_nodes=_NODES_FOR_A_TIE), options)
+        like = _with_like_modcods(network, design, question, options)
+        to_beat = min(like.value, question.incumbent_value)
+        rest = least(
+            network, replace(question, incumbent_value=to_beat, most_nodes=_NODES_FOR_A_TIE), options
+        )
+    return rest if rest.design else replace(like, bound=rest.bound, hub_kits=question.hub_kits)
 
 
 def _untied(network: Network, goal: Goal, found: Least, options: SolveOptions) -> tuple[Least, float]:
@@ -123,7 +137,8 @@ def _untied(network: Network, goal: Goal, found: Least, options: SolveOptions) -
         budget = work_budget(found.design)
         limits[settled] = min(measured(settled, budget) * TIE, limits.get(settled, math.inf))
         to_beat = measured(measure, budget)
-        better = _tie_broken(network, Question(measure, limits, to_beat, hub_kits=found.hub_kits), options)
+        question = Question(measure, limits, to_beat, hub_kits=found.hub_kits)
+        better = _tie_broken(network, found.design, question, options)
         found = found if better.design is None else better
         cost_gap = _gap_left(to_beat, better) if measure == COST else cost_gap
     return found, cost_gap
@@ -145,7 +160,7 @@ def _cheapest(bracket: Bracket, easiest: float) -> Optimum:
         question = Question(
             COST, limits, to_beat, hub_kits=bracket.hub_kits, within=bracket.left_at(bracket.score)
         )
-        cheaper = _tie_broken(network, question, options)
+        cheaper = _tie_broken(network, bracket.found.design, question, options)
         best, _ = _untied(network, Goal(COST, limits), cheaper if cheaper.design else bracket.found, options)
     cost_gap = _gap_left(known, cheaper)
     return Optimum(best.design, bracket.score, bracket.proven, best.solution, cost_gap=cost_gap)

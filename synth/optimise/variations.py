@@ -189,6 +189,14 @@ def with_largest_dish(network: Network, stations: list[Station], most_m: float) 
     return with_stations(network, capped)
 
 
+def with_modcods_of(network: Network, design: Network) -> Network:
+    """A copy in which each carrier has only the design's."""
+    carriers = network.carriers.items()
+    return with_carriers(
+        network, [replace(each, modcods=design.carriers[name].modcods) for name, each in carriers]
+    )
+
+
 def holding(network: Network, design: Network) -> Network:
     """The design's dishes, LNBs, UPC and MODCODs, with HPAs and power as open as the network has them."""
     stations = [
@@ -203,10 +211,7 @@ def holding(network: Network, design: Network) -> Network:
         for each in network.stations.values()
         for kit in [design.stations[each.name]]
     ]
-    carriers = [
-        replace(each, modcods=design.carriers[each.name].modcods) for each in network.carriers.values()
-    ]
-    return with_carriers(with_stations(network, stations), carriers)
+    return with_modcods_of(with_stations(network, stations), design)
 
 
 def without_sites(network: Network, names: Collection[str]) -> Network | None:

@@ -33,7 +33,8 @@ class Open:
     milp_nodes: int = _FIRST_MILP_NODES
     had_rough_milp: bool = False
     stalled: bool = False  # its last one ran out of nodes
-    had_a_knapsack: bool = False
+    had_a_knapsack: bool = False  # that could not see as far as it looked
+    empty_knapsacks: int = 0  # that could, and saw no design
     proposals: tuple[Proposal, ...] = ()  # of its ancestors, as far as they lie in it
     swept: Swept | None = None  # at `duals`, which then need not be done again
     hint: RowDuals = field(default_factory=dict)  # its duals in an earlier search

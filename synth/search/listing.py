@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from linkwright.synth.search.incumbent import Incumbent
 
 _WORK_OF_A_LIST, _WORK_OF_A_MILP_NODE, _CHOICES_PER_WORK = 10, 0.5, 1500
 _KNAPSACK_CANDIDATES = 8000  # most of which its own prices drop at once
-_FARTHEST_AIM = 1.02  # times a node's bound: how far a knapsack looks
+_FIRST_AIM = 0.02  # of a node's bound: how far above it a knapsack looks, and then twice as far each time
 _PARTS_OF_THE_ROOM = 1.0, 0.3  # of that
 _KNAPSACK_LEVELS = 1.03  # the ratio of a span's ends. A wider one has too many candidates
 _CHOICES_PER_MILP_NODE, _MOST_CHOICES = 10, 25_000  # that a knapsack keeps at each site
@@ -102,7 +103,7 @@ class Lister:
         self.options.work += _WORK_OF_A_LIST
         star, width = Star(scope, listed), min(_CHOICES_PER_MILP_NODE * item.milp_nodes, _MOST_CHOICES)
         for by_bursts in (False, True):
-            found = star.weigh(item.duals, aim, incumbent.gap / 2, width, by_bursts=by_bursts)
+            found = star.weigh(item.duals, (item.bound, aim), incumbent.gap / 2, width, by_bursts=by_bursts)
             _log.debug("Knapsack over %d candidates: bound %.9g", listed.size, found.bound)
             self.options.work += found.tried / _CHOICES_PER_WORK
             bound = min(found.bound, beyond)
@@ -112,16 +113,18 @@ class Lister:
             if not found.hides_a_burst or found.bound >= (aim := min(aim, incumbent.cutoff)):
                 return
 
-    def by_knapsack(self, item: Open, relaxed: SubproblemSolution) -> float:
-        """The node's bound. Its best design is offered to the incumbent.
+    def by_knapsack(self, item: Open, relaxed: SubproblemSolution) -> Open:
+        """The item with its new bound. Its best design is offered to the incumbent.
 
         Cases multiply with the room above the bound, so less of it is looked at where they are too many.
         """
         bound = max(item.bound, relaxed.bound)
         for part in _PARTS_OF_THE_ROOM:
-            far = min(self.incumbent.cutoff, bound * _FARTHEST_AIM)
+            far = min(self.incumbent.cutoff, bound * (1 + _FIRST_AIM * 2**item.empty_knapsacks))
             with suppress(TooManyCases):
                 for found in self._packed_below(far - (1 - part) * (far - bound), item, relaxed):
                     bound = max(bound, found)
                 break
-        return bound
+        if bound >= far > item.bound:
+            return replace(item, bound=bound, empty_knapsacks=item.empty_knapsacks + 1)
+        return replace(item, bound=bound, had_a_knapsack=True)

@@ -273,10 +273,13 @@ class Search:
             splits = self._in_turn(item, self._splitter(item, priced_in, relaxed.assignment, {}))
             self._round(item, relaxed.assignment)
             if not has_packed and (has_packed := self._time_for_a_knapsack(item, splits)):
-                bound = self.lister.by_knapsack(replace(item, node=priced_in), relaxed)
-                item = replace(item, bound=bound, had_a_knapsack=True)
+                packed = self.lister.by_knapsack(replace(item, node=priced_in), relaxed)
+                looks_farther = packed.empty_knapsacks > item.empty_knapsacks
+                item = replace(packed, node=item.node)
                 if item.bound >= self.cutoff or self._is_answered:
                     return self._close(item.bound)
+                if looks_farther:
+                    return [item]
             if splits and not self._time_for_milp(item, splits):
                 return self._children(item, splits[0])
             if item.node is not priced_in:

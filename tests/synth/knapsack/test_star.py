@@ -26,7 +26,7 @@ from linkwright.synth.search.tree import Search
 def far_sighted(monkeypatch):
     """A small star's bound may lie far below its best design. Even its few sets of kits are bounded."""
     monkeypatch.setattr("linkwright.synth.knapsack.kit_sets._FEW_CHARGES", 0)
-    monkeypatch.setattr("linkwright.synth.search.listing._FARTHEST_AIM", 1e6)
+    monkeypatch.setattr("linkwright.synth.search.listing._FIRST_AIM", 1e6)
 
 
 def source_of(seed, make=plain_star):
@@ -89,7 +89,7 @@ def weighed_nodes(source, extra=10**5, above=1.2):
             incumbent.value, incumbent.elsewhere = min(above * least, incumbent.ceiling), 0.0
             found = blind.ascent.best_duals(Open(node, Duals(), 0.0))
             item = Open(node, found.duals, 0.0, extra=extra, milp_nodes=10**4)
-            bound = search.lister.by_knapsack(item, found.relaxed)
+            bound = search.lister.by_knapsack(item, found.relaxed).bound
             yield (
                 bound,
                 incumbent.value,
@@ -157,14 +157,14 @@ def test_a_pool_of_whole_carriers_has_its_one_modcod_chosen_too(first):
 def test_a_node_that_is_looked_at_part_of_the_way_is_bounded_only_so_far(short, monkeypatch):
     aims, weigh = [], Star.weigh
 
-    def watched(star, duals, cutoff, *given, **named):
-        aims.append(cutoff)
+    def watched(star, duals, ends, *given, **named):
+        aims.append(ends[1])
         if short == "cases" and len(aims) == 1:
             raise TooManyCases
-        return weigh(star, duals, cutoff, *given, **named)
+        return weigh(star, duals, ends, *given, **named)
 
     monkeypatch.setattr(Star, "weigh", watched)
-    monkeypatch.setattr("linkwright.synth.search.listing._FARTHEST_AIM", 1.001 if short == "aim" else 1e6)
+    monkeypatch.setattr("linkwright.synth.search.listing._FIRST_AIM", 0.001 if short == "aim" else 1e6)
     cut_short = 0
     for seed in range(30):
         for bound, _, least, _ in weighed_nodes(source_of(seed), above=1.0001):
@@ -216,8 +216,8 @@ def beaten_by_worse(knapsack):
         ]
         taken = knapsack.start[case] + knapsack.amounts(table, own).sum(axis=1)
         traits, worth = (each(taken, np.full(len(own), case)) for each in (knapsack.traits, knapsack.worth))
-        kinds = np.unique(traits[:, 2:], axis=0, return_inverse=True)[1].ravel()
-        beats = (kinds[:, None] == kinds) & (traits[:, None, :2] <= traits[:, :2]).all(axis=2)
+        kinds = np.unique(traits[:, 3:], axis=0, return_inverse=True)[1].ravel()
+        beats = (kinds[:, None] == kinds) & (traits[:, None, :3] <= traits[:, :3]).all(axis=2)
         wrongly += (beats & (worth[:, None] > worth * ROUNDING)).sum()
         dropped += beats.sum() - len(own)
     return wrongly, dropped
