@@ -1,12 +1,13 @@
 """The knapsack's outline and its dynamic programme, against every choice."""
 
 import math
-from itertools import product
+from itertools import permutations, product
 
 import numpy as np
 import pytest
 from pytest import approx
 
+from linkwright.synth.bounds.outright import undominated_for_the_price
 from linkwright.synth.knapsack.outline import Charges, outline_below
 from linkwright.synth.knapsack.packing import Knapsack, Packed, best_packed, pack
 
@@ -67,7 +68,7 @@ def is_followed(outline, knapsack, case, picks):
     return True
 
 
-@pytest.mark.parametrize("width", [1, 3, 10**6])
+@pytest.mark.parametrize("width", [1, 3, 9, 10**6])
 @pytest.mark.parametrize("seed", range(20))
 def test_every_choice_below_the_cutoff_follows_the_outline_or_is_owned_to(seed, width):
     knapsack = random_knapsack(seed)
@@ -78,6 +79,16 @@ def test_every_choice_below_the_cutoff_follows_the_outline_or_is_owned_to(seed, 
     for case in range(CASES):
         below = EVERY_CHOICE[worth_of(knapsack, case, EVERY_CHOICE) < outline.left_out]
         assert all(is_followed(outline, knapsack, case, each) for each in below)
+
+
+def test_an_outline_with_too_many_prices_merges_them_before_it_leaves_any_out(monkeypatch):
+    def left_out():
+        knapsacks = (each for each in map(random_knapsack, range(30)) if least_of(each) < math.inf)
+        return sum(outline_below(1000.0, each.charges, 40).left_out < 1000 for each in knapsacks)
+
+    merged = left_out()
+    monkeypatch.setattr("linkwright.synth.knapsack.outline._PRICE_UNITS", [])
+    assert merged < left_out() / 2
 
 
 def test_the_outline_closes_most_of_what_prices_alone_leave_open():
@@ -115,6 +126,14 @@ def test_a_narrow_pass_misses_some_and_its_bound_owns_to_it(sorted_per_kept, sta
             assert packed.bound <= least <= packed.value
             missed += packed.value > least
     assert missed >= 10
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_choice_is_dropped_just_where_a_like_one_costs_and_takes_no_more(seed):
+    rows = np.random.default_rng(seed).integers(0, [12, 12, 2 + 4 * seed, 2, 2], (200, 5)).astype(float)
+    kept, unlike = rows[undominated_for_the_price(*rows.T[:3], rows[:, 3:])], set(map(tuple, rows))
+    beaten = {a for a, b in permutations(unlike, 2) if a[3:] == b[3:] and all(np.less_equal(b, a))}
+    assert sorted(map(tuple, kept)) == sorted(unlike - beaten)
 
 
 @pytest.mark.parametrize("seed", range(10))
