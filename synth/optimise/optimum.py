@@ -15,17 +15,18 @@ from linkwright.models.budget.forward import work_budget
 from linkwright.models.maths.arrays import from_db, to_db
 from linkwright.models.propagation.joint_fades import LEAST_PERCENT
 from linkwright.models.system.network import MAXIMISED, Goal, Network, Quantity
+from linkwright.synth.formulation.node import hub_kits_in
 from linkwright.synth.formulation.objectives import BANDWIDTH, COST, measured
 from linkwright.synth.formulation.solutions import Solution
 from linkwright.synth.optimise import variations as vary
 from linkwright.synth.optimise.any_size import is_found, least
 from linkwright.synth.optimise.bracket import Bracket
 from linkwright.synth.search.minimise import Least, Question, is_small, is_solved_to_the_end
-from linkwright.synth.search.options import SolveOptions
+from linkwright.synth.search.options import DEFAULT_GAP, SolveOptions
 
 TIE = 1 + 1e-7
 _NODES_FOR_A_TIE, _WORK_FOR_A_TIE, _MORE_FOR_A_STATION = 2000, 10_000, 30
-_WORK_FOR_LIKE_MODCODS = 1000
+_WORK_FOR_CHEAPER_PARTS, _PATIENCE_FOR_A_TIE = 1000, 1200
 _LEAST_RATE_BIT_S, _MOST_RATE_BIT_S = 1.0, 1e12  # between which each rate is looked for
 _MOST_MARGIN_DB = 100.0
 _TIME_FOR_THE_CHEAPEST = 0.2  # of the time limit
@@ -106,20 +107,24 @@ def _gap_left(value: float, search: Least) -> float:
     return max(1 - search.bound / value, 0.0) if value else 0.0
 
 
-def _with_like_modcods(network: Network, design: Network, question: Question, options: SolveOptions) -> Least:
-    """Where cost has not counted, few mixes of MODCODs tie, and cheap kits for a known one are soon found."""
-    if question.measure == COST and COST not in question.limits:
-        with options.for_at_most(_WORK_FOR_LIKE_MODCODS):
-            return least(vary.with_modcods_of(network, design), replace(question, within=None), options)
-    return Least(None, math.inf, 0.0)
+def _cheaper_parts(network: Network, found: Least, question: Question, options: SolveOptions) -> Least:
+    """With its hub kits and MODCODs. Where cost has not counted, its other parts may be far too dear."""
+    if not (question.measure == COST and COST not in question.limits and found.design and found.solution):
+        return Least(None, math.inf, 0.0)
+    hub_kits = hub_kits_in(found.solution.usage.decomposition, [found.solution.node])
+    with options.for_at_most(_WORK_FOR_CHEAPER_PARTS):
+        held = vary.with_modcods_of(network, found.design)
+        return least(held, replace(question, hub_kits=hub_kits, within=None), options)
 
 
-def _tie_broken(network: Network, design: Network, question: Question, options: SolveOptions) -> Least:
-    """In a large network a tie with the design is not worth a second proof."""
+def _tie_broken(network: Network, found: Least, question: Question, options: SolveOptions) -> Least:
+    """In a large network a tie with what was found is not worth a second proof."""
     if is_small(network):
         return least(network, question, options)
+    if options.gap > DEFAULT_GAP:
+        question = replace(question, eases_at_work=options.work + _PATIENCE_FOR_A_TIE)
     with options.for_at_most(_WORK_FOR_A_TIE + _MORE_FOR_A_STATION * len(network.stations)):
-        like = _with_like_modcods(network, design, question, options)
+        like = _cheaper_parts(network, found, question, options)
         to_beat = min(like.value, question.incumbent_value)
         rest = least(
             network, replace(question, incumbent_value=to_beat, most_nodes=_NODES_FOR_A_TIE), options
@@ -138,7 +143,7 @@ def _untied(network: Network, goal: Goal, found: Least, options: SolveOptions) -
         limits[settled] = min(measured(settled, budget) * TIE, limits.get(settled, math.inf))
         to_beat = measured(measure, budget)
         question = Question(measure, limits, to_beat, hub_kits=found.hub_kits)
-        better = _tie_broken(network, found.design, question, options)
+        better = _tie_broken(network, found, question, options)
         found = found if better.design is None else better
         cost_gap = _gap_left(to_beat, better) if measure == COST else cost_gap
     return found, cost_gap
@@ -160,7 +165,7 @@ def _cheapest(bracket: Bracket, easiest: float) -> Optimum:
         question = Question(
             COST, limits, to_beat, hub_kits=bracket.hub_kits, within=bracket.left_at(bracket.score)
         )
-        cheaper = _tie_broken(network, bracket.found.design, question, options)
+        cheaper = _tie_broken(network, bracket.found, question, options)
         best, _ = _untied(network, Goal(COST, limits), cheaper if cheaper.design else bracket.found, options)
     cost_gap = _gap_left(known, cheaper)
     return Optimum(best.design, bracket.score, bracket.proven, best.solution, cost_gap=cost_gap)

@@ -41,7 +41,7 @@ class Lister:
             pricer.usage,
             incumbent.options,
         )
-        self._is_a_plain_star = is_a_plain_star(self.usage)
+        self.is_a_plain_star = is_a_plain_star(self.usage)
 
     def _listed(
         self, item: Open, relaxed: SubproblemSolution, cutoff: float, extra: int, all_up_to: int
@@ -55,6 +55,10 @@ class Lister:
         has_designs = listed.serves_everyone and np.isfinite(levels).all()
         return Scope(self.usage, node, typical) if has_designs else None, listed, beyond
 
+    def _nodes_for(self, item: Open) -> int:
+        affordable = (self.options.most_work - self.options.work) / _WORK_OF_A_MILP_NODE
+        return math.ceil(min(item.milp_nodes, max(affordable, 1)))
+
     def by_model(
         self, item: Open, relaxed: SubproblemSolution, gap: float, all_up_to: int = 0
     ) -> tuple[Outcome, float]:
@@ -66,16 +70,16 @@ class Lister:
         scale = incumbent.scale(item.bound, scope.typical.used[OBJECTIVE]) / OBJECTIVE_SIZE
         model = Model(scope, listed, scale, stalled=item.stalled)
         seconds = max(incumbent.seconds_left, 0.1)
-        affordable = (options.most_work - options.work) / _WORK_OF_A_MILP_NODE
-        nodes = math.ceil(min(item.milp_nodes, max(affordable, 1)))
-        outcome = model.solve(gap, seconds, nodes, incumbent.cutoff, lambda: options.interrupted)
+        outcome = model.solve(
+            gap, seconds, self._nodes_for(item), incumbent.cutoff, lambda: options.interrupted
+        )
         _log.debug("MILP over %d candidates: bound %.9g", listed.size, outcome.bound)
         options.work += _WORK_OF_A_LIST + listed.size / 5 + _WORK_OF_A_MILP_NODE * outcome.nodes
         return outcome, beyond
 
     def awaits_a_knapsack(self, node: Node) -> bool:
         """Whether it is a plain star's, with the hub's kit chosen."""
-        return self._is_a_plain_star and all(
+        return self.is_a_plain_star and all(
             len(left) == 1 for (kind, _), left in node.sets.items() if kind == "kit"
         )
 
@@ -101,7 +105,7 @@ class Lister:
             yield beyond
             return
         self.options.work += _WORK_OF_A_LIST
-        star, width = Star(scope, listed), min(_CHOICES_PER_MILP_NODE * item.milp_nodes, _MOST_CHOICES)
+        star, width = Star(scope, listed), min(_CHOICES_PER_MILP_NODE * self._nodes_for(item), _MOST_CHOICES)
         for by_bursts in (False, True):
             found = star.weigh(item.duals, (item.bound, aim), incumbent.gap / 2, width, by_bursts=by_bursts)
             _log.debug("Knapsack over %d candidates: bound %.9g", listed.size, found.bound)

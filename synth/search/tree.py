@@ -59,6 +59,8 @@ _WHILE_IT_WAITS = 0.01  # the same, of one that is better left till later
 _MOST_REFUTED_IN_A_HURRY = 3  # nodes of a star with its hub's kit chosen
 _KITS_WAIT_UNTIL = 1.1  # the ratio of a level's ends. Any longer, and it may be cut into slivers in vain
 _LEFT_TO_A_KNAPSACK: tuple[Decision, ...] = "burst", "lease", "option", "pool"
+_LEVELS_LEFT_TO_A_KNAPSACK = 1.01  # the ratio of a span's ends. Each part would repeat the splits of kits
+_EASED_GAP = 0.01
 _MAY_TIE = 1 + 1e-4  # well above what may part the search's figure from the budget's
 
 _log = logging.getLogger("linkwright.search")
@@ -71,6 +73,7 @@ class Question:
     incumbent_value: float = math.inf  # only a better design is of interest
     first_only: bool = False  # any design will do
     most_nodes: float = math.inf
+    eases_at_work: float = math.inf  # from then on, a gap of `_EASED_GAP` will do
     hub_kits: HubKits = field(default_factory=dict)  # it is known that no design has any other
     within: Unrefuted | None = None  # the same, of any other node
 
@@ -147,6 +150,8 @@ class Search:
         incumbent.value = min(question.incumbent_value, incumbent.ceiling)
         frontier, closed = Frontier(self._first_nodes()), list[Open]()
         while frontier and not incumbent.is_spent and self.visits < question.most_nodes:
+            if self.options.work >= question.eases_at_work:
+                incumbent.gap = max(self.gap, _EASED_GAP)
             item = frontier.pop()
             incumbent.elsewhere, self.lowest = self._bound(frontier), min(item.bound, frontier.next_rank)
             closed_before, self.closed_bound = self.closed_bound, math.inf
@@ -290,11 +295,13 @@ class Search:
         """A kind of split that has just left the bound as it was gives way to the others."""
         idle = () if self._is_in_a_hurry else item.idle_splits
         waiting: tuple[Decision, ...] = ()
-        levels = (item.node.span(("level", each)) for each in self.usage.decomposition.broadcasts)
+        levels = [item.node.span(("level", each)) for each in self.usage.decomposition.broadcasts]
         if self._kits_wait and not any(high < _KITS_WAIT_UNTIL * low for low, high in levels):
             waiting += ("kit",)
-        if not self.small and self._has_a_mark and self.lister.awaits_a_knapsack(item.node):
-            waiting += _LEFT_TO_A_KNAPSACK
+        if not self.small and self._has_a_mark and self.lister.is_a_plain_star:
+            waiting += _LEFT_TO_A_KNAPSACK * self.lister.awaits_a_knapsack(item.node)
+            if all(high <= _LEVELS_LEFT_TO_A_KNAPSACK * low for low, high in levels):
+                waiting += ("level",)
 
         def promise(split: Split) -> float:
             part = _WHILE_IT_WAITS if split.decision in waiting else 1.0

@@ -1,5 +1,6 @@
 """Where hardly any design exists, one proof serves many of a hub's kits. Work is counted, not timed."""
 
+import math
 import re
 from dataclasses import replace
 
@@ -116,6 +117,30 @@ def test_a_tie_that_is_left_unproven_says_by_how_much(monkeypatch, tmp_path):
     assert cut.status == "optimal" and not any("cheaper" in each for each in whole.warnings)
     (percent,) = re.findall(r"same bandwidth may be cheaper, by up to ([\d.]+) %", "".join(cut.warnings))
     assert cut.cost.total * (1 - float(percent) / 100) <= whole.cost.total < cut.cost.total
+
+
+def test_a_tie_soon_has_cheap_parts_on_the_hub_kit_in_hand(monkeypatch, tmp_path):
+    """The design that meets the maximum has the strongest HPA at every site, and costs three times as much."""
+    problem = linkwright.load(write_mixed_star(tmp_path, 10006), {"maximise": "availability"})
+    monkeypatch.setattr("linkwright.synth.optimise.optimum._NODES_FOR_A_TIE", 0)
+    with_parts = solve(problem, SolveOptions(1e-3)).result
+    monkeypatch.setattr("linkwright.synth.optimise.optimum._WORK_FOR_CHEAPER_PARTS", 0)
+    without = solve(problem, SolveOptions(1e-3)).result
+    assert with_parts.objective.value == without.objective.value
+    assert with_parts.cost.total < 0.8 * without.cost.total
+    assert any("may be cheaper" in each for each in with_parts.warnings)
+
+
+@pytest.mark.parametrize("gap", [1e-4, 1e-3])
+def test_a_long_tie_settles_for_one_per_cent_only_if_a_wide_gap_was_asked_for(gap, monkeypatch, tmp_path):
+    problem = linkwright.load(write_mixed_star(tmp_path, 10014), {"minimise": "bandwidth"})
+    monkeypatch.setattr("linkwright.synth.optimise.optimum._PATIENCE_FOR_A_TIE", math.inf)
+    whole = solve(problem, SolveOptions(gap))
+    monkeypatch.setattr("linkwright.synth.optimise.optimum._PATIENCE_FOR_A_TIE", 0)
+    eased = solve(problem, SolveOptions(gap))
+    assert eased.best.cost_gap <= 0.0101
+    assert eased.result.cost.total * (1 - eased.best.cost_gap) <= whole.result.cost.total * (1 + 1e-7)
+    assert any("may be cheaper" in each for each in eased.result.warnings) == (gap > 1e-4)
 
 
 def test_the_cost_of_kits_is_a_range_while_the_design_may_be_cheaper(monkeypatch, tmp_path):
