@@ -120,7 +120,7 @@ def test_a_tie_that_is_left_unproven_says_by_how_much(monkeypatch, tmp_path):
 
 
 def test_a_tie_soon_has_cheap_parts_on_the_hub_kit_in_hand(monkeypatch, tmp_path):
-    """The design that meets the maximum has the strongest HPA at every site, and costs three times as much."""
+    """The design that meets the maximum has the strongest HPA at every site."""
     problem = linkwright.load(write_mixed_star(tmp_path, 10006), {"maximise": "availability"})
     monkeypatch.setattr("linkwright.synth.optimise.optimum._NODES_FOR_A_TIE", 0)
     with_parts = solve(problem, SolveOptions(1e-3)).result
