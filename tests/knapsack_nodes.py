@@ -17,13 +17,13 @@ from linkwright.synth.search.tree import Search
 
 def parts_of(node, designs, decomposition):
     """The node with each choice of price tiers, and then with one kit in use, each with its designs."""
-    (remotes,) = (each for each in decomposition.classes if not each.is_hub)
+    (remotes,) = (each for each in decomposition.classes if each.receptions)
     by_tiers = defaultdict(list)
     for design in designs:
         units = Counter()
         for name, (dish, lnb, *_) in design.kits.items():
             station = design.network.stations[name]
-            for kind, part in {"dish": dish, "lnb": lnb, "hpa": design.hpas[name]}.items():
+            for kind, part in {"dish": dish, "lnb": lnb, "hpa": design.hpas.get(name)}.items():
                 units[part] += station.count * (kind not in station.owned)
         by_tiers[tuple(tier_at(counts, units[part]) for part, counts in decomposition.tiers.items())].append(
             design

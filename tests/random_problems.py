@@ -480,6 +480,24 @@ def tdma_star(seed):
     return source
 
 
+def star_with_trunks(seed):
+    """Two remotes, and one station or two with carriers of their own. Odd seeds are TDMA."""
+    source, make = (tdma_star if seed % 2 else plain_star)(seed), Maker(seed)
+    stations, carriers, dice = source["stations"], source["carriers"], make.dice
+    stations["remotes"]["sites"].pop()
+    carriers["out"]["modcod"], carriers["in"]["modcod"] = (
+        carriers[each]["modcod"][:2] for each in ("out", "in")
+    )
+    ways = dice.choice([["to", "from"], ["to", "from"], ["to"], ["from"]])
+    far = make.kit(2, sends=False)
+    for name in ["far"] if len(ways) > 1 else ["far", "farther"]:
+        stations[name] = make.place() | far
+        for way in ways:
+            ends = ("hub", name) if way == "to" else (name, "hub")
+            carriers[f"{way}_{name}"] = make.carrier(*ends, 2, (0.25, 1)) | {"via": "t"}
+    return source
+
+
 def two_outbounds(seed):
     """A carrier to each of two groups, or two to one group. Mostly one hub's HPA carries both."""
     make = Maker(seed)

@@ -1,4 +1,4 @@
-"""The ways to make what a star's sites share: a setting, the hub's HPA, a lease, and a set of kits.
+"""The ways to make what a star's sites share: a setting, the hub's HPA, trunks, a lease and a set of kits.
 
 Each is bounded at many sets of prices, so none is flattered by a mix with another.
 """
@@ -12,7 +12,8 @@ import numpy as np
 from linkwright.models.maths.arrays import Array, Flags, Indices, firsts
 from linkwright.synth.knapsack.amounts import LEAST_LEASED, MOST_LEASED, Amounts
 from linkwright.synth.knapsack.kit_sets import Kinds, sets_below
-from linkwright.synth.knapsack.room import require_room
+from linkwright.synth.knapsack.room import joined, require_room
+from linkwright.synth.knapsack.trunks import Trunks
 
 _MOST_STEPS, _LEASES_APART = 5000, 10  # that are bounded; and that are cases of their own
 _FIRST_PRICES = np.s_[::7]  # a spread of the sets, which rules out most of the cases that all would
@@ -22,6 +23,7 @@ _FIRST_PRICES = np.s_[::7]  # a spread of the sets, which rules out most of the 
 class Cases:
     setting: Indices
     hpa: Indices  # among the hub's options
+    trunks: Indices  # [case, pick]
     start: Array  # [case, amount]
     allowed: Flags  # [case, option]
     least: Array  # [case, site, set of prices]
@@ -49,19 +51,11 @@ def _leases(amounts: Amounts, prices: Array, rest: Array, cutoff: float) -> Arra
     return spans(lows_hz, np.r_[lows_hz[:-1], each_hz[-1:]])
 
 
-def _best_hpas(amounts: Amounts, of_setting: Array, of_hub: Array) -> Flags:
-    """As [setting, hub's option]: it carries the setting's load, and no cheaper one does."""
-    suffices = amounts.of(of_setting, [amounts.load]) + amounts.of(of_hub, [amounts.load]).T <= 0
+def _best_hpas(amounts: Amounts, carried: Array, of_hub: Array) -> Flags:
+    """As [row of `carried`, hub's option]: it carries that load, and no cheaper one does."""
+    suffices = amounts.of(carried, [amounts.load]) + amounts.of(of_hub, [amounts.load]).T <= 0
     no_dearer = amounts.is_no_dearer(of_hub[:, None], of_hub)
     return suffices & ~(suffices @ (no_dearer & ~no_dearer.T))
-
-
-def _joined(pair: Indices, row: Indices) -> tuple[Indices, Indices]:
-    """The places in the two at which they hold the same number. `row` is in order."""
-    start, end = (np.searchsorted(row, pair, side) for side in ("left", "right"))
-    require_room(int((end - start).sum()))
-    first = np.repeat(np.arange(len(pair)), end - start)
-    return first, start[first] + np.arange(len(first)) - np.searchsorted(first, first)
 
 
 def _with_sets(
@@ -77,7 +71,7 @@ def _with_sets(
     np.maximum.at(most, pair, own_room)
     own = charges[pairs // room.shape[1], :, pairs % room.shape[1]]
     row, sets, totals = sets_below(most, np.where(option < 0, np.inf, own[:, option]), kinds)
-    case, chosen = _joined(pair, row)
+    case, chosen = joined(pair, row)
     fits = totals[chosen] < own_room[case]
     return case[fits], sets[chosen[fits]]
 
@@ -92,28 +86,35 @@ def cases_below(
     cutoff: float,
     amounts: Amounts,
     prices: Array,
-    shared: tuple[Array, Array],
+    shared: tuple[Array, Array, Trunks],
     charges: Array,
     station: Indices,
     kinds: Kinds,
 ) -> Cases:
-    """`shared` is what each setting takes, and each of the hub's options.
+    """`shared` is what each setting takes, and each of the hub's options; and the trunks.
 
     `charges` is [setting, option, set of prices], and infinite where the option is out of reach.
     """
-    by_site, (of_setting, of_hub) = np.minimum.reduceat(charges, firsts(station), axis=1), shared
-    with_any_kit = (by_site.sum(axis=1) + of_setting @ prices)[:, None] + of_hub @ prices
-    if not amounts.is_adaptive:
-        with_any_kit[~_best_hpas(amounts, of_setting, of_hub)] = np.inf
-    leases = _leases(amounts, prices, with_any_kit.min(axis=(0, 1), initial=np.inf), cutoff)
+    by_site, (of_setting, of_hub, trunks) = np.minimum.reduceat(charges, firsts(station), axis=1), shared
+    with_sites, for_hub = by_site.sum(axis=1) + of_setting @ prices, of_hub @ prices
+    rest = with_sites + for_hub.min(axis=0) + any_lease(amounts) @ prices
+    ways = trunks.within(cutoff - rest.min(axis=0, initial=np.inf), prices)
+    require_room(rest.size, len(ways.taken))
+    setting, way = np.nonzero((rest[:, None] + ways.taken @ prices).max(axis=2) < cutoff)
+    carried = of_setting[setting] + ways.taken[way]
+    pair, hpa = np.nonzero(_best_hpas(amounts, carried, of_hub) | amounts.is_adaptive)
+    require_room(len(pair), prices.shape[1])
+    with_any_kit = (with_sites[setting] + ways.taken[way] @ prices)[pair] + for_hub[hpa]
+    leases = _leases(amounts, prices, with_any_kit.min(axis=0, initial=np.inf), cutoff)
     require_room(with_any_kit.size, len(leases))
-    bounds = with_any_kit[:, :, None] + leases @ prices
-    setting, hpa, lease = alive = np.nonzero(bounds.max(axis=3) < cutoff)
-    start = of_setting[setting] + of_hub[hpa] + leases[lease]
+    bounds = with_any_kit[:, None] + leases @ prices
+    row, lease = alive = np.nonzero(bounds.max(axis=2) < cutoff)
+    setting, hpa, picks = setting[pair[row]], hpa[row], ways.picks[way[pair[row]]]
+    start = carried[pair[row]] + of_hub[hpa] + leases[lease]
     allowed = charges[:, :, 0] < np.inf
     if kinds.count == 1:
         require_room(len(setting), *by_site.shape[1:])
-        return Cases(setting, hpa, start, allowed[setting], by_site[setting])
+        return Cases(setting, hpa, picks, start, allowed[setting], by_site[setting])
     room, option = cutoff - start @ prices, np.full((kinds.count, by_site.shape[1]), -1)
     option[kinds.of_option, station] = np.arange(len(station))
     case, sets = _with_sets(room, setting, bounds[alive].argmax(axis=1), charges, option, kinds)
@@ -123,4 +124,6 @@ def cases_below(
         kept = (least.sum(axis=1) < room[case, some]).all(axis=1)
         case, sets = case[kept], sets[kept]
     in_set = (sets[:, :, None] == kinds.of_option).any(axis=1)
-    return Cases(setting[case], hpa[case], start[case], in_set & allowed[setting[case]], least[kept])
+    return Cases(
+        setting[case], hpa[case], picks[case], start[case], in_set & allowed[setting[case]], least[kept]
+    )

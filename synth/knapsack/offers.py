@@ -12,6 +12,7 @@ from linkwright.synth.formulation.constraints import Scope
 from linkwright.synth.formulation.resources import OBJECTIVE
 from linkwright.synth.knapsack.amounts import Amounts
 from linkwright.synth.knapsack.levels import levels_within
+from linkwright.synth.knapsack.trunks import Trunks
 
 
 class Offers:
@@ -44,6 +45,7 @@ class Offers:
         self.of_hub[:, amounts.places[amounts.load]] *= SLACK
         self.of_hub -= amounts.table(1, ((key, least - 0.5) for key, least in amounts.least_counts.items()))
         self.of_hub -= amounts.table(1, amounts.most_bought.items())
+        self.trunks = Trunks(amounts, listed)
         if remotes.stations[0].group not in usage.decomposition.network.kit_limits:
             self.levels = replace(levels, reached=levels.reached & ~self._has_a_needless_lnb())
 

@@ -50,6 +50,7 @@ def settings_below(cutoff: float, offers: Offers, prices: Prices, *, by_bursts: 
         sets = prices.sets[:, prices.telling]
         require_room(len(levels.levels), len(station), sets.shape[1])
         bounds = (taken + any_lease(amounts)) @ sets + (offers.of_hub @ sets).min(axis=0)
+        bounds += offers.trunks.least(sets)
         for number, sent in enumerate(_sent(offers, bursts.usable, sets)):
             own = span == number
             charges = _charges(offers, level[own], sent, sets)

@@ -24,6 +24,7 @@ from linkwright.synth.knapsack.offers import Offers
 from linkwright.synth.knapsack.outline import Charges
 from linkwright.synth.knapsack.packing import Knapsack, Packed, best_packed
 from linkwright.synth.knapsack.settings import Settings, settings_below
+from linkwright.synth.knapsack.trunks import far_ends, has_plain_trunks
 
 _MOST_REMOTES = 60
 _CHARGES_PER_CHOICE = 30  # that take as long to work
@@ -42,13 +43,13 @@ class Weighed:
 
 
 def is_a_plain_star(usage: Usage) -> bool:
-    """Like remotes that hear one carrier from a hub, and send one each, in one transponder.
+    """Like remotes that hear one carrier from a hub, and send one each, in one transponder; and a few trunks.
 
     Only what they send may be TDMA, and any limit is on the objective, the parts' prices or the lease.
     """
     decomposition, network = usage.decomposition, usage.decomposition.network
     if (
-        len(decomposition.classes) != 2
+        len(decomposition.classes) - len(far_ends(decomposition)) != 2
         or len(decomposition.broadcasts) != 1
         or len(decomposition.channels) != 1
     ):
@@ -61,6 +62,7 @@ def is_a_plain_star(usage: Usage) -> bool:
         and decomposition.hubs == [hub]
         and not (hub.dedicated_carriers or hub.receptions or hub.stations[0].group in network.kit_limits)
         and [each.sender for each in remotes.dedicated_carriers] == [remotes]
+        and has_plain_trunks(decomposition)
         and len(remotes.stations) <= _MOST_REMOTES
         and (not carrier.acm or (has_open_size and not carrier.clear_sky_rate_bit_s))
         and not (carrier.contention or decomposition.pairs or broadcast.channel.amplifier)
@@ -98,7 +100,7 @@ class Star:
             self._scope.node.options("in use", group),
         )
         settings = settings_below(cutoff, offers, prices, by_bursts=by_bursts)
-        shared, charges = (settings.taken, offers.of_hub), settings.charges
+        shared, charges = (settings.taken, offers.of_hub, offers.trunks), settings.charges
         return settings, cases_below(
             cutoff, self._amounts, prices.sets, shared, charges, options.station, kinds
         )
@@ -177,12 +179,12 @@ class Star:
             taken[0, self._amounts.places[floor_of(key)]] = each[best.picks].max()
         return bool(self._worth(taken, np.array([level])) > best.value * SLACK)
 
-    def _design(self, picks: Indices, level: int, hub_option: int) -> tuple[Node, Assignment]:
+    def _design(self, picks: Indices, level: int, case: Cases) -> tuple[Node, Assignment]:
         offers = self._offers
         point = self._scope.node
         chosen = {
             offers.remotes: take(offers.options, offers.candidates.option[picks]),
-            offers.hub: take(offers.hub_options, [hub_option]),
+            offers.hub: take(offers.hub_options, case.hpa),
         }
         if offers.shared_modcod:
             point = point.with_set(offers.shared_modcod, (int(offers.candidates.modcod[picks[0]]),))
@@ -190,7 +192,11 @@ class Star:
             needed = float(offers.levels.levels[level])
             point = point.with_span(("level", offers.broadcast), needed, needed * SLACK)
         kits, hpas = ({key: getattr(each, part) for key, each in chosen.items()} for part in ("kit", "hpa"))
-        return point, Assignment(kits, hpas, {offers.inbound: offers.candidates.modcod[picks]})
+        far, modcods = (
+            offers.trunks.assignment(case.trunks[0]),
+            {offers.inbound: offers.candidates.modcod[picks]},
+        )
+        return point, Assignment(kits | far.kit, hpas | far.hpa, modcods | far.modcod)
 
     def weigh(
         self, duals: Duals, ends: tuple[float, float], gap: float, width: int, *, by_bursts: bool
@@ -214,5 +220,5 @@ class Star:
         if best.picks is None:
             return Weighed(best.bound, tried + best.tried, self._scope.node)
         level = settings.level[cases.setting[best.case]]
-        design = self._design(best.picks[order.argsort()], level, cases.hpa[best.case])
+        design = self._design(best.picks[order.argsort()], level, take(cases, [best.case]))
         return Weighed(best.bound, tried + best.tried, *design, self._hides_a_burst(best, knapsack, level))

@@ -2,7 +2,7 @@
 
 import pytest
 from enumerated_nodes import ROUNDING
-from ordinary import write_mixed_star
+from ordinary import write_mixed_star, write_star_with
 
 import linkwright
 from linkwright.synth.optimise.optimum import optimise
@@ -26,3 +26,9 @@ def test_knapsacks_and_models_keep_within_each_others_bounds(seed, practice, tmp
 def test_carriers_that_miss_a_lease_step_by_a_hair_are_proven_to(seed, tmp_path):
     problem, options = linkwright.load(write_mixed_star(tmp_path, seed)), SolveOptions(1e-3, most_work=2500)
     assert optimise(problem.network, problem.goal, options).gap <= options.gap
+
+
+@pytest.mark.parametrize("seed", [9001, 10002])
+def test_a_tdma_star_with_a_trunk_is_proven(seed, tmp_path):
+    problem = linkwright.load(write_star_with("a two-way trunk from the hub", tmp_path, seed))
+    assert optimise(problem.network, problem.goal, SolveOptions(1e-3, most_work=3000)).gap <= 1e-3

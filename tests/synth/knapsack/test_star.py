@@ -8,7 +8,15 @@ import pytest
 from enumerated_nodes import ROUNDING, search_of
 from knapsack_nodes import weighed_nodes
 from pytest import approx
-from random_problems import awkward, in_the_field, plain_star, small_network, tdma_star, without_limits
+from random_problems import (
+    awkward,
+    in_the_field,
+    plain_star,
+    small_network,
+    star_with_trunks,
+    tdma_star,
+    without_limits,
+)
 
 import linkwright
 from linkwright.synth.knapsack.packing import Packed
@@ -76,6 +84,20 @@ def test_a_pool_of_whole_carriers_has_its_one_modcod_chosen_too(first):
         (bound, value) == approx((least, least), rel=1e-6) for bound, value, least, more in nodes if not more
     ]
     assert np.mean(exact) > 0.9
+
+
+@pytest.mark.parametrize("above", [1.0001, 1.2])
+@pytest.mark.parametrize("first", range(0, 60, 20))
+def test_a_node_with_trunks_is_worth_the_least_of_its_designs_but_for_bursts_of_power(first, above):
+    nodes = [
+        (*each, seed % 2)
+        for seed in range(first, first + 20)
+        for each in weighed_nodes(source_of(seed, star_with_trunks), above=above)
+    ]
+    assert nodes
+    for bound, value, least, holds_more, is_tdma in nodes:
+        assert bound <= least * ROUNDING
+        assert holds_more or is_tdma or (bound, value) == approx((least, least), rel=1e-6)
 
 
 @pytest.mark.parametrize("short", ["cases", "aim"])
@@ -182,7 +204,7 @@ def at_once(monkeypatch):
     return calls
 
 
-@pytest.mark.parametrize("make", [plain_star, tdma_star])
+@pytest.mark.parametrize("make", [plain_star, tdma_star, star_with_trunks])
 @pytest.mark.parametrize("first", range(200, 280, 10))
 def test_a_search_by_knapsacks_finds_the_best(first, make, at_once):
     for seed in range(first, first + 10):
@@ -211,5 +233,23 @@ def test_a_node_with_too_many_cases_is_left_to_the_model(first, at_once, monkeyp
 )
 def test_a_star_with_anything_more_to_share_is_no_knapsack(changes):
     problem = linkwright.load(without_limits(small_network(0, "cost")))
+    assert is_a_plain_star(search_of(problem).usage)
+    assert not is_a_plain_star(search_of(problem.changed(changes)).usage)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"carriers.more": {"from": "far", "to": "hub", "rate": "1 Mbit/s"}},
+        {"carriers.west.contention": 2},
+        {"stations.far.kits": 1},
+        {"stations.far.sites": [{"name": name, "latitude": 1, "longitude": 110} for name in "abcd"]},
+    ],
+)
+def test_a_far_end_with_anything_to_share_is_no_trunk(changes):
+    source = without_limits(small_network(0, "cost"))
+    source["stations"]["far"] = {"sites": [{"name": name, "latitude": 1, "longitude": 110} for name in "ab"]}
+    source["carriers"]["west"] = {"from": "far", "to": "hub", "rate": "1 Mbit/s"}
+    problem = linkwright.load(source)
     assert is_a_plain_star(search_of(problem).usage)
     assert not is_a_plain_star(search_of(problem.changed(changes)).usage)
