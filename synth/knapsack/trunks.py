@@ -23,6 +23,7 @@ class Ways:
 
 
 def far_ends(decomposition: Decomposition) -> list[StationClass]:
+    """The classes that are no hub, and hear no broadcast carrier."""
     return [each for each in decomposition.classes if not (each.is_hub or each.receptions)]
 
 
