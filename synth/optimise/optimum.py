@@ -27,6 +27,7 @@ from linkwright.synth.search.options import DEFAULT_GAP, SolveOptions
 TIE = 1 + 1e-7
 _NODES_FOR_A_TIE, _WORK_FOR_A_TIE, _MORE_FOR_A_STATION = 2000, 10_000, 30
 _WORK_FOR_CHEAPER_PARTS, _PATIENCE_FOR_A_TIE = 1000, 1200
+_FIRST_EASED_GAP, _MOST_EASED_GAP = 0.01, 0.05
 _LEAST_RATE_BIT_S, _MOST_RATE_BIT_S = 1.0, 1e12  # between which each rate is looked for
 _MOST_MARGIN_DB = 100.0
 _TIME_FOR_THE_CHEAPEST = 0.2  # of the time limit
@@ -117,12 +118,18 @@ def _cheaper_parts(network: Network, found: Least, question: Question, options: 
         return least(held, replace(question, hub_kits=hub_kits, within=None), options)
 
 
+def _eased_gap(options: SolveOptions, started_work: float) -> float:
+    """The longer a tie takes, the more it must stand to gain."""
+    patience = (options.work - started_work) / _PATIENCE_FOR_A_TIE
+    return min(_FIRST_EASED_GAP * patience**2, _MOST_EASED_GAP) if patience >= 1 else 0.0
+
+
 def _tie_broken(network: Network, found: Least, question: Question, options: SolveOptions) -> Least:
     """In a large network a tie with what was found is not worth a second proof."""
     if is_small(network):
         return least(network, question, options)
     if options.gap > DEFAULT_GAP:
-        question = replace(question, eases_at_work=options.work + _PATIENCE_FOR_A_TIE)
+        question = replace(question, eased_gap=partial(_eased_gap, options, options.work))
     with options.for_at_most(_WORK_FOR_A_TIE + _MORE_FOR_A_STATION * len(network.stations)):
         like = _cheaper_parts(network, found, question, options)
         to_beat = min(like.value, question.incumbent_value)

@@ -60,7 +60,6 @@ _MOST_REFUTED_IN_A_HURRY = 3  # nodes of a star with its hub's kit chosen
 _KITS_WAIT_UNTIL = 1.1  # the ratio of a level's ends. Any longer, and it may be cut into slivers in vain
 _LEFT_TO_A_KNAPSACK: tuple[Decision, ...] = "burst", "lease", "option", "pool"
 _LEVELS_LEFT_TO_A_KNAPSACK = 1.01  # the ratio of a span's ends. Each part would repeat the splits of kits
-_EASED_GAP = 0.01
 _MAY_TIE = 1 + 1e-4  # well above what may part the search's figure from the budget's
 
 _log = logging.getLogger("linkwright.search")
@@ -73,7 +72,7 @@ class Question:
     incumbent_value: float = math.inf  # only a better design is of interest
     first_only: bool = False  # any design will do
     most_nodes: float = math.inf
-    eases_at_work: float = math.inf  # from then on, a gap of `_EASED_GAP` will do
+    eased_gap: Callable[[], float] = float  # asked at each node. It will do if it is the wider
     hub_kits: HubKits = field(default_factory=dict)  # it is known that no design has any other
     within: Unrefuted | None = None  # the same, of any other node
 
@@ -150,8 +149,7 @@ class Search:
         incumbent.value = min(question.incumbent_value, incumbent.ceiling)
         frontier, closed = Frontier(self._first_nodes()), list[Open]()
         while frontier and not incumbent.is_spent and self.visits < question.most_nodes:
-            if self.options.work >= question.eases_at_work:
-                incumbent.gap = max(self.gap, _EASED_GAP)
+            incumbent.gap = max(self.gap, question.eased_gap())
             item = frontier.pop()
             incumbent.elsewhere, self.lowest = self._bound(frontier), min(item.bound, frontier.next_rank)
             closed_before, self.closed_bound = self.closed_bound, math.inf

@@ -132,13 +132,13 @@ def test_a_tie_soon_has_cheap_parts_on_the_hub_kit_in_hand(monkeypatch, tmp_path
 
 
 @pytest.mark.parametrize("gap", [1e-4, 1e-3])
-def test_a_long_tie_settles_for_one_per_cent_only_if_a_wide_gap_was_asked_for(gap, monkeypatch, tmp_path):
+def test_a_long_tie_settles_for_less_only_if_a_wide_gap_was_asked_for(gap, monkeypatch, tmp_path):
     problem = linkwright.load(write_mixed_star(tmp_path, 10014), {"minimise": "bandwidth"})
     monkeypatch.setattr("linkwright.synth.optimise.optimum._PATIENCE_FOR_A_TIE", math.inf)
     whole = solve(problem, SolveOptions(gap))
-    monkeypatch.setattr("linkwright.synth.optimise.optimum._PATIENCE_FOR_A_TIE", 0)
+    monkeypatch.setattr("linkwright.synth.optimise.optimum._PATIENCE_FOR_A_TIE", 1)
     eased = solve(problem, SolveOptions(gap))
-    assert eased.best.cost_gap <= 0.0101
+    assert eased.best.cost_gap <= 0.0501
     assert eased.result.cost.total * (1 - eased.best.cost_gap) <= whole.result.cost.total * (1 + 1e-7)
     assert any("may be cheaper" in each for each in eased.result.warnings) == (gap > 1e-4)
 
