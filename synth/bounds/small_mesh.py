@@ -99,6 +99,7 @@ class SmallMesh:
             sender: [each for each in self._owners if each.sender is sender] for sender in (*classes, None)
         }
         self.overflows = self._mixes = 0
+        self.needs_duals = any(each.usable.sum() > 1 for each in self._owners)  # to thin out its mixes
 
     def suits(self, node: Node) -> bool:
         """Only the hubs' LNBs may be open. Where HPA power counts few mixes beat others, so most overflow."""

@@ -54,10 +54,12 @@ class LiftedLimits:
         network, goal, options = lifted.network, lifted.goal, self._options
         if not is_bisected(network, goal):
             return optimise(network, goal, options).score, False
-        if not reaches(to_beat, network, goal, options):
-            return math.inf, False
         begun = self._begun.get(lifted.subject) if network is self._network else None
-        score, is_rough = begun() if begun else pressed(network, goal, options)
+        score, is_rough = begun() if begun else (math.inf, False)
+        if score > to_beat and not reaches(to_beat, network, goal, options):
+            return math.inf, False
+        if not begun:
+            score, is_rough = pressed(network, goal, options)
         return min(score, to_beat), is_rough
 
     def binding(self, network: Network, best: Optimum, result: Result) -> list[Binding]:

@@ -220,7 +220,8 @@ class Search:
         item = self._trimmed(item, node, closed)
         if self.one_link:
             return self._visit_outright(item, self.one_link.cheapest)
-        if self.mesh and item.depth and not self.mesh.overflows and self.mesh.suits(item.node):
+        has_fair_duals = self.mesh and (item.depth or not self.mesh.needs_duals) and not self.mesh.overflows
+        if self.mesh and has_fair_duals and self.mesh.suits(item.node):
             # Here duals only thin out the mixes, so the parent's will do until too many are left.
             if isinstance(priced := self.pricer.price(item.node, item.duals, self.cutoff), float):
                 return self._close(priced)
