@@ -110,7 +110,7 @@ def main() -> None:
     parser.add_argument("--peer", required=True, help="the link-budget command")
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--largest", type=int, default=10_000, help="remotes in the largest star")
-    parser.add_argument("--seed", type=int, default=11000, help="the first of the stars and meshes")
+    parser.add_argument("--seed", type=int, default=12000, help="the first of the stars and meshes")
     options = parser.parse_args()
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
     heading("the peer's")
