@@ -10,8 +10,14 @@ import numpy as np
 from linkwright.models.budget.cost import A_STEP_COVERS
 from linkwright.models.maths.arrays import Array, Flags, Indices
 from linkwright.synth.bounds.pricing import Duals
-from linkwright.synth.candidates.decomposition import BroadcastCarrier, pool_of
-from linkwright.synth.formulation.assignments import SLACK
+from linkwright.synth.bounds.reduced_costs import Candidates
+from linkwright.synth.candidates.decomposition import (
+    BroadcastCarrier,
+    DedicatedCarrier,
+    StationClass,
+    pool_of,
+)
+from linkwright.synth.formulation.assignments import SLACK, used_by
 from linkwright.synth.formulation.broadcasts import Figure
 from linkwright.synth.formulation.constraints import Scope
 from linkwright.synth.formulation.node import Key
@@ -88,6 +94,19 @@ class Amounts:
             if key in self.places:
                 table[:, self.places[key]] += amounts
         return table
+
+    def of_options(self, listed: Candidates, station_class: StationClass) -> Array:
+        options = listed.options[station_class]
+        return self.table(
+            len(options.kit), options.used(self.scope.usage.kits(self.scope.node, station_class))
+        )
+
+    def of_uses(self, listed: Candidates, owner: StationClass, dedicated: DedicatedCarrier) -> Array:
+        """Without their options."""
+        uses, found = listed.uses[dedicated], self.scope.usage.dedicated(self.scope.node, dedicated)
+        return self.table(
+            len(uses.option), used_by(found.terms, uses.entry(listed.options[owner], dedicated))
+        )
 
     def of(self, table: Array, keys: Iterable[Key]) -> Array:
         return table[:, [self.places[key] for key in keys]]

@@ -53,6 +53,8 @@ def _leases(amounts: Amounts, prices: Array, rest: Array, cutoff: float) -> Arra
 
 def _best_hpas(amounts: Amounts, carried: Array, of_hub: Array) -> Flags:
     """As [row of `carried`, hub's option]: it carries that load, and no cheaper one does."""
+    if amounts.is_adaptive:  # the load then hangs on what the sites choose
+        return np.ones((len(carried), len(of_hub)), bool)
     suffices = amounts.of(carried, [amounts.load]) + amounts.of(of_hub, [amounts.load]).T <= 0
     no_dearer = amounts.is_no_dearer(of_hub[:, None], of_hub)
     return suffices & ~(suffices @ (no_dearer & ~no_dearer.T))
@@ -102,7 +104,7 @@ def cases_below(
     require_room(rest.size, len(ways.taken))
     setting, way = np.nonzero((rest[:, None] + ways.taken @ prices).max(axis=2) < cutoff)
     carried = of_setting[setting] + ways.taken[way]
-    pair, hpa = np.nonzero(_best_hpas(amounts, carried, of_hub) | amounts.is_adaptive)
+    pair, hpa = np.nonzero(_best_hpas(amounts, carried, of_hub))
     require_room(len(pair), prices.shape[1])
     with_any_kit = (with_sites[setting] + ways.taken[way] @ prices)[pair] + for_hub[hpa]
     leases = _leases(amounts, prices, with_any_kit.min(axis=0, initial=np.inf), cutoff)

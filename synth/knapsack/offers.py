@@ -4,10 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from linkwright.models.maths.arrays import Array, Flags
+from linkwright.models.maths.arrays import Flags
 from linkwright.synth.bounds.reduced_costs import Candidates
-from linkwright.synth.candidates.decomposition import StationClass
-from linkwright.synth.formulation.assignments import SLACK, entries, used_by
+from linkwright.synth.formulation.assignments import SLACK, entries
 from linkwright.synth.formulation.constraints import Scope
 from linkwright.synth.formulation.resources import OBJECTIVE
 from linkwright.synth.knapsack.amounts import Amounts
@@ -33,15 +32,10 @@ class Offers:
         self.amounts = amounts = Amounts(scope, self.broadcast, self.bursts)
         self.levels = levels = levels_within(usage, node, reception, self.options)
         self.per_baud = amounts.table(len(levels.levels), levels.per_baud.items())  # at each level
-
-        def bought_by(station_class: StationClass) -> Array:
-            options = listed.options[station_class]
-            return amounts.table(len(options.kit), options.used(usage.kits(node, station_class)))
-
-        self.bought = bought_by(remotes)
-        sending = amounts.table(len(candidates.option), used_by(sent.terms, entry))
+        self.bought = amounts.of_options(listed, remotes)
+        sending = amounts.of_uses(listed, remotes, self.inbound)
         self.own = self.bought[candidates.option] + sending  # all but its part of the outbound
-        self.of_hub = bought_by(self.hub)
+        self.of_hub = amounts.of_options(listed, self.hub)
         self.of_hub[:, amounts.places[amounts.load]] *= SLACK
         self.of_hub -= amounts.table(1, ((key, least - 0.5) for key, least in amounts.least_counts.items()))
         self.of_hub -= amounts.table(1, amounts.most_bought.items())

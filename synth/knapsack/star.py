@@ -199,14 +199,14 @@ class Star:
         return point, Assignment(kits | far.kit, hpas | far.hpa, modcods | far.modcod)
 
     def weigh(
-        self, duals: Duals, ends: tuple[float, float], gap: float, width: int, *, by_bursts: bool
+        self, duals: Duals, cutoff: float, gap: float, width: int, *, known: float, by_bursts: bool
     ) -> Weighed:
         """To within the gap, unless that takes more than `width` part-made choices at some site.
 
-        The `ends` are a bound that is known, and the cutoff.
+        It starts from a `known` bound.
         A TDMA pool pays for the least burst that its hardest site can have. Each width is tried `by_bursts`.
         """
-        offers, (known, cutoff) = self._offers, ends
+        offers = self._offers
         if not len(offers.levels.levels):
             return Weighed(cutoff, 0, self._scope.node)
         rating_w = offers.hub.kits.ratings_w[offers.hub_options.hpa.min()]

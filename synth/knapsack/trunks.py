@@ -7,7 +7,7 @@ import numpy as np
 from linkwright.models.maths.arrays import Array, Indices, take
 from linkwright.synth.bounds.reduced_costs import Candidates
 from linkwright.synth.candidates.decomposition import Decomposition, DedicatedCarrier, StationClass
-from linkwright.synth.formulation.assignments import Assignment, used_by
+from linkwright.synth.formulation.assignments import Assignment
 from linkwright.synth.knapsack.amounts import Amounts
 from linkwright.synth.knapsack.room import joined, require_room
 
@@ -45,15 +45,12 @@ class Trunks:
         self._by_station = [ways for each in self._classes for ways in self._ways_of(each)]
 
     def _ways_of(self, far: StationClass) -> list[Ways]:
-        amounts, options = self._amounts, self._listed.options[far]
-        usage, node, count = amounts.scope.usage, amounts.scope.node, len(options.kit)
-        ways = Ways(amounts.table(count, options.used(usage.kits(node, far))), np.arange(count)[:, None])
+        amounts, listed, options = self._amounts, self._listed, self._listed.options[far]
+        ways = Ways(amounts.of_options(listed, far), np.arange(len(options.kit))[:, None])
         for each in far.dedicated_carriers:
-            uses = self._listed.uses[each]
-            used = used_by(usage.dedicated(node, each).terms, uses.entry(options, each))
-            way, use = joined(ways.picks[:, 0], uses.option)
+            way, use = joined(ways.picks[:, 0], listed.uses[each].option)
             ways = Ways(
-                ways.taken[way] + amounts.table(len(uses.option), used)[use], np.c_[ways.picks[way], use]
+                ways.taken[way] + amounts.of_uses(listed, far, each)[use], np.c_[ways.picks[way], use]
             )
         return [take(ways, options.station[ways.picks[:, 0]] == each) for each in range(len(far.stations))]
 
@@ -68,8 +65,9 @@ class Trunks:
     def within(self, room: Array, prices: Array) -> Ways:
         """Those of them all that are charged less than the `room` at each set of prices."""
         ways = Ways(self._amounts.table(1, ()), np.zeros((1, 0), np.intp))
-        spare = (room - self.least(prices))[None]
-        for own, charges in zip(self._by_station, self._charges(prices), strict=True):
+        by_station = self._charges(prices)
+        spare = (room - sum(each.min(axis=0) for each in by_station))[None]
+        for own, charges in zip(self._by_station, by_station, strict=True):
             excess = charges - charges.min(axis=0)
             near = np.flatnonzero((excess < spare.max(axis=0, initial=0.0)).all(axis=1))
             require_room(spare.size, len(near))

@@ -107,7 +107,9 @@ class Lister:
         self.options.work += _WORK_OF_A_LIST
         star, width = Star(scope, listed), min(_CHOICES_PER_MILP_NODE * self._nodes_for(item), _MOST_CHOICES)
         for by_bursts in (False, True):
-            found = star.weigh(item.duals, (item.bound, aim), incumbent.gap / 2, width, by_bursts=by_bursts)
+            found = star.weigh(
+                item.duals, aim, incumbent.gap / 2, width, known=item.bound, by_bursts=by_bursts
+            )
             _log.debug("Knapsack over %d candidates: bound %.9g", listed.size, found.bound)
             self.options.work += found.tried / _CHOICES_PER_WORK
             bound = min(found.bound, beyond)

@@ -72,7 +72,7 @@ class Question:
     incumbent_value: float = math.inf  # only a better design is of interest
     first_only: bool = False  # any design will do
     most_nodes: float = math.inf
-    eased_gap: Callable[[], float] = float  # asked at each node. It will do if it is the wider
+    eased_gap: Callable[[], float] = lambda: 0.0  # asked at each node. It will do if it is the wider
     hub_kits: HubKits = field(default_factory=dict)  # it is known that no design has any other
     within: Unrefuted | None = None  # the same, of any other node
 
@@ -220,8 +220,8 @@ class Search:
         item = self._trimmed(item, node, closed)
         if self.one_link:
             return self._visit_outright(item, self.one_link.cheapest)
-        has_fair_duals = self.mesh and (item.depth or not self.mesh.needs_duals) and not self.mesh.overflows
-        if self.mesh and has_fair_duals and self.mesh.suits(item.node):
+        has_fair_duals = item.depth or not (self.mesh and self.mesh.needs_duals)
+        if self.mesh and has_fair_duals and not self.mesh.overflows and self.mesh.suits(item.node):
             # Here duals only thin out the mixes, so the parent's will do until too many are left.
             if isinstance(priced := self.pricer.price(item.node, item.duals, self.cutoff), float):
                 return self._close(priced)
@@ -298,7 +298,8 @@ class Search:
         if self._kits_wait and not any(high < _KITS_WAIT_UNTIL * low for low, high in levels):
             waiting += ("kit",)
         if not self.small and self._has_a_mark and self.lister.is_a_plain_star:
-            waiting += _LEFT_TO_A_KNAPSACK * self.lister.awaits_a_knapsack(item.node)
+            if self.lister.awaits_a_knapsack(item.node):
+                waiting += _LEFT_TO_A_KNAPSACK
             if all(high <= _LEVELS_LEFT_TO_A_KNAPSACK * low for low, high in levels):
                 waiting += ("level",)
 

@@ -104,11 +104,11 @@ def test_a_node_with_trunks_is_worth_the_least_of_its_designs_but_for_bursts_of_
 def test_a_node_that_is_looked_at_part_of_the_way_is_bounded_only_so_far(short, monkeypatch):
     aims, weigh = [], Star.weigh
 
-    def watched(star, duals, ends, *given, **named):
-        aims.append(ends[1])
+    def watched(star, duals, cutoff, *given, **named):
+        aims.append(cutoff)
         if short == "cases" and len(aims) == 1:
             raise TooManyCases
-        return weigh(star, duals, ends, *given, **named)
+        return weigh(star, duals, cutoff, *given, **named)
 
     monkeypatch.setattr(Star, "weigh", watched)
     monkeypatch.setattr("linkwright.synth.search.listing._FIRST_AIM", 0.001 if short == "aim" else 1e6)
